@@ -1,0 +1,186 @@
+//! Writes recipes. Operations that do nothing are dropped, so methods need no special cases.
+
+use crate::bits::{Cond, mask};
+use crate::recipe::{Binary, Input, Op, Recipe, Reg, Shift, Step, Unary};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Builder {
+    steps: Vec<Step>,
+}
+
+impl Builder {
+    fn push(&mut self, width: u32, op: Op) -> Reg {
+        let step = Step { width, op };
+        self.steps.iter().position(|&earlier| earlier == step).unwrap_or_else(|| {
+            self.steps.push(step);
+            self.steps.len() - 1
+        })
+    }
+
+    pub fn width(&self, reg: Reg) -> u32 {
+        self.steps[reg].width
+    }
+
+    pub fn input(&mut self, which: Input, width: u32) -> Reg {
+        self.push(width, Op::Input(which))
+    }
+
+    /// The low `width` bits of `value`.
+    pub fn constant(&mut self, width: u32, value: u128) -> Reg {
+        self.push(width, Op::Const(value & mask(width)))
+    }
+
+    /// Extends or truncates to `width`.
+    pub fn resize(&mut self, a: Reg, width: u32, signed: bool) -> Reg {
+        let extension = if signed { Unary::SignExtend } else { Unary::ZeroExtend };
+        match self.steps[a].op {
+            _ if width == self.width(a) => a,
+            Op::Unary(kind, narrow) if kind == extension => self.resize(narrow, width, signed),
+            _ if width < self.width(a) => self.push(width, Op::Unary(Unary::Truncate, a)),
+            _ => self.push(width, Op::Unary(extension, a)),
+        }
+    }
+
+    /// The low and high words of a 128-bit value.
+    pub fn split(&mut self, a: Reg) -> (Reg, Reg) {
+        match self.steps[a].op {
+            Op::Binary(Binary::Concat, low, high) => (low, high),
+            _ => (self.resize(a, 64, false), self.push(64, Op::Unary(Unary::High, a))),
+        }
+    }
+
+    pub fn binary(&mut self, kind: Binary, a: Reg, b: Reg) -> Reg {
+        let width =
+            if matches!(kind, Binary::MulWide | Binary::Concat) { 128 } else { self.width(a) };
+        self.push(width, Op::Binary(kind, a, b))
+    }
+
+    /// An operation whose second operand is a constant.
+    pub fn with_constant(&mut self, kind: Binary, a: Reg, value: u128) -> Reg {
+        let all = mask(self.width(a));
+        match (kind, value & all, self.steps[a].op) {
+            (Binary::Add | Binary::Sub, 0, _) | (Binary::Mul, 1, _) => a,
+            (Binary::And, value, _) if value == all => a,
+            (Binary::Sub, value, _) => self.with_constant(Binary::Add, a, value.wrapping_neg()),
+            (Binary::Mul, value, _) if value.is_power_of_two() && self.width(a) <= 64 => {
+                self.shift(Shift::Left, a, value.ilog2())
+            }
+            (Binary::Add, value, Op::Binary(Binary::Add, base, addend))
+                if let Op::Const(earlier) = self.steps[addend].op =>
+            {
+                self.with_constant(Binary::Add, base, value.wrapping_add(earlier))
+            }
+            _ => {
+                let constant = self.constant(self.width(a), value);
+                self.binary(kind, a, constant)
+            }
+        }
+    }
+
+    pub fn add(&mut self, a: Reg, b: Reg) -> Reg {
+        self.binary(Binary::Add, a, b)
+    }
+
+    pub fn sub(&mut self, a: Reg, b: Reg) -> Reg {
+        self.binary(Binary::Sub, a, b)
+    }
+
+    pub fn negate(&mut self, a: Reg) -> Reg {
+        let zero = self.constant(self.width(a), 0);
+        self.sub(zero, a)
+    }
+
+    pub fn shift(&mut self, kind: Shift, a: Reg, amount: u32) -> Reg {
+        match (amount, self.width(a)) {
+            (0, _) => a,
+            (_, 128) if kind == Shift::RotateRight => self.rotate_words(a, amount),
+            (_, width) => self.push(width, Op::Shift(kind, a, amount)),
+        }
+    }
+
+    /// Cranelift rotates 128 bits by a long generic sequence, even for a constant amount.
+    fn rotate_words(&mut self, a: Reg, amount: u32) -> Reg {
+        let (low, high) = self.split(a);
+        let (low, high) = if amount >= 64 { (high, low) } else { (low, high) };
+        let mut funnel = |this: Reg, next: Reg| match amount % 64 {
+            0 => this,
+            amount => {
+                let kept = self.shift(Shift::Right, this, amount);
+                let entering = self.shift(Shift::Left, next, 64 - amount);
+                self.add(kept, entering)
+            }
+        };
+        let (low, high) = (funnel(low, high), funnel(high, low));
+        self.binary(Binary::Concat, low, high)
+    }
+
+    /// All ones if `a` is negative, else zero.
+    pub fn sign_mask(&mut self, a: Reg) -> Reg {
+        self.shift(Shift::RightSigned, a, self.width(a) - 1)
+    }
+
+    /// `-a` if `sign` is negative, else `a`.
+    pub fn negate_if_negative(&mut self, a: Reg, sign: Reg) -> Reg {
+        let sign = if self.width(sign) == 128 { self.split(sign).1 } else { sign };
+        let negative = self.compare_with(Cond::Slt, sign, 0);
+        let negated = self.negate(a);
+        self.select(negative, negated, a)
+    }
+
+    /// The absolute value, to be read as unsigned.
+    pub fn abs(&mut self, a: Reg) -> Reg {
+        match self.width(a) {
+            128 => self.negate_if_negative(a, a),
+            width => self.push(width, Op::Unary(Unary::Abs, a)),
+        }
+    }
+
+    pub fn compare(&mut self, cond: Cond, a: Reg, b: Reg) -> Reg {
+        self.push(8, Op::Compare(cond, a, b))
+    }
+
+    pub fn compare_with(&mut self, cond: Cond, a: Reg, value: u128) -> Reg {
+        let constant = self.constant(self.width(a), value);
+        self.compare(cond, a, constant)
+    }
+
+    /// Whether `low <= a <= high`, unsigned, or the opposite if `inverted`.
+    pub fn within(&mut self, a: Reg, (low, high): (u128, u128), inverted: bool) -> Reg {
+        // Strict comparisons read one flag on x86_64, and `<=` and `>` read two.
+        let (cond, a, bound) = if low == high {
+            (Cond::Eq, a, low)
+        } else if high == mask(self.width(a)) {
+            (Cond::Uge, a, low)
+        } else {
+            (Cond::Ult, self.with_constant(Binary::Sub, a, low), high - low + 1)
+        };
+        self.compare_with(if inverted { cond.complement() } else { cond }, a, bound)
+    }
+
+    pub fn select(&mut self, test: Reg, a: Reg, b: Reg) -> Reg {
+        self.push(self.width(a), Op::Select(test, a, b))
+    }
+
+    /// `a - d` if `a >= d`, else `a`: the remainder of any `a` below `2d`.
+    pub fn reduce_once(&mut self, a: Reg, d: Reg) -> Reg {
+        let small = self.compare(Cond::Ult, a, d);
+        let reduced = match self.steps[d].op {
+            Op::Const(value) if self.width(a) <= 64 => self.with_constant(Binary::Sub, a, value),
+            _ => self.sub(a, d),
+        };
+        self.select(small, a, reduced)
+    }
+
+    /// The recipe, without the steps that its outputs do not need.
+    pub fn finish(self, result: Reg, quotient: Option<Reg>) -> Recipe {
+        let draft = Recipe { steps: self.steps, result, quotient };
+        let needed = draft.needed(quotient.into_iter().chain([result]));
+        let renumber = |reg: Reg| needed[..reg].iter().filter(|&&kept| kept).count();
+        let kept = draft.steps.iter().zip(&needed).filter(|(_, kept)| **kept);
+        Recipe {
+            steps: kept.map(|(step, _)| Step { op: step.op.rename(renumber), ..*step }).collect(),
+            result: renumber(result),
+            quotient: quotient.map(renumber),
+        }
+    }
+}

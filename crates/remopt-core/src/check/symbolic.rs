@@ -1,0 +1,163 @@
+//! Runs a recipe on linear forms. A form stands for its value modulo 2^width, and is reduced only
+//! where an operation looks at the upper bits. Comparisons and sign masks split the run into paths.
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_traits::{ToPrimitive, Zero};
+
+use super::linear::{Linear, System, power};
+use crate::bits::{Cond, mask};
+use crate::recipe::{Binary, Input, Op, Recipe, Shift, Step, Unary};
+
+/// The problem is beyond the checker.
+pub(super) struct Unsupported;
+
+/// One way through the recipe: the inputs that take it, and the value of each step.
+#[derive(Clone)]
+pub(super) struct Path {
+    pub system: System,
+    pub values: Vec<Linear>,
+}
+
+/// Paths that together cover every solution of `system`.
+pub(super) fn run(
+    recipe: &Recipe,
+    system: &System,
+    input: impl Fn(Input) -> Linear,
+) -> Result<Vec<Path>, Unsupported> {
+    let mut paths = vec![Path { system: system.clone(), values: Vec::new() }];
+    for &step in &recipe.steps {
+        let mut next = Vec::new();
+        for Path { system, values } in paths {
+            for (system, value) in apply(recipe, step, system, &values, &input)? {
+                next.push(Path { system, values: values.iter().cloned().chain([value]).collect() });
+            }
+        }
+        paths = next;
+    }
+    Ok(paths)
+}
+
+fn apply(
+    recipe: &Recipe,
+    Step { width, op }: Step,
+    mut system: System,
+    values: &[Linear],
+    input: impl Fn(Input) -> Linear,
+) -> Result<Vec<(System, Linear)>, Unsupported> {
+    let operand_width = op.operands().next().map_or(width, |a| recipe.steps[a].width);
+    let fork = |system: System, cond: Cond, a: &Linear, b: &Linear, yes: Linear, no: Linear| {
+        let outcomes = system.compare(cond, a, b, operand_width).into_iter();
+        Ok(outcomes
+            .map(|(system, holds)| (system, if holds { yes.clone() } else { no.clone() }))
+            .collect())
+    };
+    let zero = Linear::default();
+    let value = match op {
+        Op::Input(which) => input(which),
+        Op::Const(value) => value.into(),
+        Op::Unary(Unary::Truncate, a) => values[a].clone(),
+        Op::Unary(Unary::ZeroExtend, a) => system.wrap(&values[a], operand_width, false),
+        Op::Unary(Unary::SignExtend, a) => system.wrap(&values[a], operand_width, true),
+        Op::Unary(Unary::High, a) => system.floor(&values[a], &power(64)),
+        Op::Unary(Unary::Abs, a) => {
+            return fork(
+                system,
+                Cond::Slt,
+                &values[a],
+                &zero,
+                zero.clone() - &values[a],
+                values[a].clone(),
+            );
+        }
+        Op::Binary(kind, a, b) => binary(&mut system, kind, &values[a], &values[b], operand_width)?,
+        Op::Shift(Shift::Left, a, amount) => values[a].clone() * &power(amount),
+        Op::Shift(Shift::Right | Shift::RightSigned, a, amount) if amount == width - 1 => {
+            let set = if matches!(op, Op::Shift(Shift::Right, ..)) { 1 } else { -1 };
+            return fork(system, Cond::Slt, &values[a], &zero, set.into(), zero.clone());
+        }
+        Op::Shift(kind, a, amount) => {
+            let whole = system.wrap(&values[a], width, kind == Shift::RightSigned);
+            let kept = system.floor(&whole, &power(amount));
+            match kind {
+                Shift::RotateRight => {
+                    (whole - &(kept.clone() * &power(amount))) * &power(width - amount) + &kept
+                }
+                _ => kept,
+            }
+        }
+        Op::Compare(cond, a, b) => {
+            return fork(system, cond, &values[a], &values[b], 1.into(), zero);
+        }
+        Op::Select(test, a, b) => {
+            return fork(
+                system,
+                Cond::Ne,
+                &values[test],
+                &zero,
+                values[a].clone(),
+                values[b].clone(),
+            );
+        }
+    };
+    Ok(vec![(system, value)])
+}
+
+fn binary(
+    system: &mut System,
+    kind: Binary,
+    a: &Linear,
+    b: &Linear,
+    width: u32,
+) -> Result<Linear, Unsupported> {
+    let pattern = |form: &Linear| {
+        form.as_constant().and_then(|value| value.mod_floor(&power(width)).to_u128())
+    };
+    let mut exact_product =
+        |signed: bool| product(&system.wrap(a, width, signed), &system.wrap(b, width, signed));
+    Ok(match kind {
+        Binary::Add => a.clone() + b,
+        Binary::Sub => a.clone() - b,
+        Binary::Mul => product(a, b)?,
+        Binary::MulWide => exact_product(false)?,
+        Binary::MulHigh | Binary::MulHighSigned => {
+            let product = exact_product(kind == Binary::MulHighSigned)?;
+            system.floor(&product, &power(width))
+        }
+        Binary::And => match (pattern(a), pattern(b)) {
+            (_, Some(bits)) => keep_bits(system, a, bits),
+            (Some(bits), _) => keep_bits(system, b, bits),
+            (None, None) => return Err(Unsupported),
+        },
+        Binary::AndNot => keep_bits(system, a, !pattern(b).ok_or(Unsupported)? & mask(width)),
+        Binary::Concat => system.wrap(a, 64, false) + &(b.clone() * &power(64)),
+        Binary::Div => {
+            let divisor = pattern(b)
+                .map(BigInt::from)
+                .filter(|divisor| !divisor.is_zero())
+                .ok_or(Unsupported)?;
+            let dividend = system.wrap(a, width, false);
+            system.floor(&dividend, &divisor)
+        }
+    })
+}
+
+fn product(a: &Linear, b: &Linear) -> Result<Linear, Unsupported> {
+    match (a.as_constant(), b.as_constant()) {
+        (_, Some(factor)) => Ok(a.clone() * factor),
+        (Some(factor), _) => Ok(b.clone() * factor),
+        (None, None) => Err(Unsupported),
+    }
+}
+
+/// `form & bits`. A run of ones from `start` to `end` keeps `form mod 2^end - form mod 2^start`.
+fn keep_bits(system: &mut System, form: &Linear, mut bits: u128) -> Linear {
+    let mut kept = Linear::default();
+    while bits != 0 {
+        let start = bits.trailing_zeros();
+        let end = start + (bits >> start).trailing_ones();
+        kept = kept + &system.wrap(form, end, false) - &system.wrap(form, start, false);
+        bits &= !mask(end);
+    }
+    kept
+}

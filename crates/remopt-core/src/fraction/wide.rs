@@ -1,0 +1,89 @@
+//! A 64-bit fraction of a numerator that is too large for one multiply. Here `m = 2^64`.
+//!
+//! Let `C·d = m² + e` with `0 < e < d`, and `C = hi·m + lo`. As in the narrow case, `C·n / m` is
+//! congruent modulo `m` to `(s·m + e·n/m) / d`, where `|e·n/m| < d`. Its floor is
+//! `hi·n + mulhi(lo, n)`, and flooring lowers `E` by less than `d`.
+//!
+//! - For `n < 0` the floor has `-2d < E < 0`, so it is a fraction.
+//! - For `n >= 0` it has `-d < E < d`, and `E >= 0` when `r = 0`, since zero is an integer. One
+//!   more is a fraction with `E < 2d`.
+//!
+//! Fractions add. For `n = n1·m + n0`, the word `n1` takes the reciprocal of `(m mod d) / d` in
+//! place of `1 / d`. Two floors plus 2 give `0 < E < 4d`.
+
+use super::Fraction;
+use crate::builder::Builder;
+use crate::problem::Problem;
+use crate::recipe::{Binary, Reg};
+
+pub(super) fn fractions(problem: &Problem) -> Vec<Fraction> {
+    match problem.word() {
+        _ if problem.d >> 63 != 0 => Vec::new(),
+        64 => vec![one_word(problem, true), one_word(problem, false)],
+        128 if !problem.is_signed() => vec![two_words(problem)],
+        _ => Vec::new(),
+    }
+}
+
+/// `ceil(k·m² / d)` for `k < d < m`, by long division.
+fn scaled_reciprocal(k: u128, d: u128) -> u128 {
+    let (high, rest) = ((k << 64) / d, (k << 64) % d);
+    (high << 64) + (rest << 64).div_ceil(d)
+}
+
+/// The two terms of `floor(reciprocal·n / m)` modulo `m`. The first is ready sooner.
+fn terms(builder: &mut Builder, n: Reg, reciprocal: u128, signed: bool) -> (Reg, Reg) {
+    // A signed multiply reads a low word with its top bit set as m less, which `hi` repays.
+    let borrow = if signed { (reciprocal >> 63) & 1 } else { 0 };
+    let kind = if signed { Binary::MulHighSigned } else { Binary::MulHigh };
+    let high = builder.with_constant(kind, n, reciprocal);
+    (builder.with_constant(Binary::Mul, n, (reciprocal >> 64) + borrow), high)
+}
+
+fn one_word(problem: &Problem, rounded_down: bool) -> Fraction {
+    let (mut builder, n) = problem.start(64);
+    let (mut early, late) =
+        terms(&mut builder, n, scaled_reciprocal(1, problem.d), problem.is_signed());
+    if !rounded_down {
+        early = if problem.is_signed() {
+            let sign = builder.sign_mask(n);
+            let one_unless_negative = builder.with_constant(Binary::Add, sign, 1);
+            builder.add(early, one_unless_negative)
+        } else {
+            builder.with_constant(Binary::Add, early, 1)
+        };
+    }
+    let value = builder.add(early, late);
+    let label = if rounded_down { "wide, rounded down" } else { "wide" }.into();
+    Fraction {
+        builder,
+        value,
+        bits: 64,
+        error: 2 * problem.d - 1,
+        rounded_down,
+        label,
+        textbook: !rounded_down,
+    }
+}
+
+fn two_words(problem: &Problem) -> Fraction {
+    let d = problem.d;
+    let (mut builder, n) = problem.start(128);
+    let (low, high) = builder.split(n);
+    let (low_early, low_late) = terms(&mut builder, low, scaled_reciprocal(1, d), false);
+    let (high_early, high_late) =
+        terms(&mut builder, high, scaled_reciprocal((1 << 64) % d, d), false);
+    let mut value = builder.with_constant(Binary::Add, low_early, 2);
+    for term in [low_late, high_early, high_late] {
+        value = builder.add(value, term);
+    }
+    Fraction {
+        builder,
+        value,
+        bits: 64,
+        error: 4 * d - 1,
+        rounded_down: false,
+        label: "two words".into(),
+        textbook: true,
+    }
+}

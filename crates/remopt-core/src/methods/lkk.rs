@@ -1,0 +1,55 @@
+//! The test of Lemire, Kaser and Kurz: compare the fraction, and never compute the remainder.
+//!
+//! `floor(f·d / m)` is `r` for `n >= 0`, so `r >= k` exactly when `f >= T(k) = ceil(k·m / d)`, and
+//! an interval of remainders is an interval of `f`. Divisibility is `f < T(1) = c`. A fraction
+//! that was rounded down has `-d < E < d`, so `T(k) - 1` divides its remainders as long as
+//! `2d <= m`, which its error bound implies.
+//!
+//! For `n < 0` the floor is `r + d - 1`. When the goal holds remainders of one sign only, the
+//! fraction of a numerator of the other sign is masked to zero, which no such interval contains:
+//! the fraction of a negative `n` has `f·d >= m - error > 0`.
+//!
+//! Signed divisibility adds `B = ceil(error / d)` to the fraction. Its error is then in
+//! `0..2·error + d`, for either sign, so if that is below `m` the sum is a fraction of `n mod d`.
+
+use super::{Answer, Decline, Draft, require};
+use crate::fraction::{self, Fraction};
+use crate::problem::{Goal, Problem};
+use crate::recipe::Binary;
+
+pub(super) fn offer(problem: &Problem) -> Result<Vec<Draft>, Decline> {
+    require(problem.is_test(), Decline::NotATest)?;
+    fraction::offer_each(problem, |fraction| draft(problem, fraction).map(|draft| vec![draft]))
+}
+
+fn draft(problem: &Problem, fraction: Fraction) -> Result<Draft, Decline> {
+    let (d, m, signed) = (problem.d, fraction.modulus(), problem.is_signed());
+    let Fraction { mut builder, value, bits, error, .. } = fraction;
+    let width = builder.width(value);
+    let threshold = |k: u128| (k * m).div_ceil(d);
+    let start = |k: u128| if k == d { m } else { threshold(k) - u128::from(fraction.rounded_down) };
+    let (value, (low, end)) = match problem.goal {
+        Goal::Zero if signed => {
+            fraction::require_below(2 * error + d, m, bits)?;
+            let biased = builder.with_constant(Binary::Add, value, error.div_ceil(d));
+            (builder.with_constant(Binary::And, biased, m - 1), (0, threshold(1)))
+        }
+        Goal::Zero => (value, (0, start(1))),
+        Goal::Positive(low, high) if signed => {
+            let sign = problem.sign_mask(&mut builder, width);
+            (builder.binary(Binary::AndNot, value, sign), (start(low), start(high + 1)))
+        }
+        Goal::Positive(low, high) => (value, (start(low), start(high + 1))),
+        Goal::Negative(low, high) => {
+            let sign = problem.sign_mask(&mut builder, width);
+            (
+                builder.binary(Binary::And, value, sign),
+                (threshold(d - 1 - high).max(1), threshold(d - low)),
+            )
+        }
+        _ => return Err(Decline::MixedSigns),
+    };
+    let test = builder.within(value, (low, end - 1), problem.inverted);
+    let draft = Draft::new(builder, Answer::Test(test)).labelled(&fraction.label);
+    Ok(draft.textbook_if(fraction.textbook).tuned("biased", signed && problem.goal == Goal::Zero))
+}

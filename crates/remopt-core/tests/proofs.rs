@@ -1,0 +1,279 @@
+//! The checker proves what the planner offers, and finds the fault in what it does not.
+
+use fastrand::Rng;
+use remopt_core::Strategy;
+use remopt_core::bits::{Cond, IntType, mask};
+use remopt_core::check::{Counterexample, Verdict, check};
+use remopt_core::plan::{Candidate, plan, survey};
+use remopt_core::question::{Affine, Question, Want};
+use remopt_core::range::Range;
+use remopt_core::recipe::{Binary, Op, Recipe};
+use remopt_core::table::{AARCH64, X86_64};
+
+fn types(width: u32) -> [IntType; 2] {
+    [false, true].map(|signed| IntType { width, signed })
+}
+
+fn candidates(question: &Question) -> Vec<Candidate> {
+    survey(question, &X86_64).into_iter().filter_map(|(_, offers)| offers.ok()).flatten().collect()
+}
+
+fn assert_proved(question: &Question, candidate: &Candidate) {
+    let recipe = &candidate.recipe;
+    assert_eq!(
+        check(question, recipe),
+        Verdict::Proved,
+        "{question} by {candidate}\n{question:?}\n{recipe}"
+    );
+}
+
+/// A value of any size, often next to a power of two.
+fn sample(rng: &mut Rng, width: u32) -> u128 {
+    let size = mask(rng.u32(1..=width));
+    let value = if rng.u8(..3) == 0 {
+        size.wrapping_add(rng.u128(..5)).wrapping_sub(2)
+    } else {
+        rng.u128(..) & size
+    };
+    (if rng.u8(..5) == 0 { value.wrapping_neg() } else { value }) & mask(width)
+}
+
+fn random_range(rng: &mut Rng, width: u32) -> Range {
+    Range::constant(width, sample(rng, width))
+        .union(Range::constant(width, if rng.bool() { 0 } else { sample(rng, width) }))
+}
+
+fn random_question(rng: &mut Rng, width: u32) -> Question {
+    let ty = types(width)[rng.usize(..2)];
+    let mut question = Question::new(ty, sample(rng, width).max(1));
+    question.want = match rng.u8(..6) {
+        0 => Want::Test(Cond::Eq, 0),
+        1 | 2 => Want::Test(
+            Cond::ALL[rng.usize(..10)],
+            ty.remainder(sample(rng, width), question.divisor),
+        ),
+        3 if width <= 64 => Want::RemainderAndQuotient,
+        _ => Want::Remainder,
+    };
+    match rng.u8(..4) {
+        0 => question.range = random_range(rng, width),
+        1 => {
+            let (factor, addend) =
+                (random_range(rng, width / 2), rng.bool().then(|| random_range(rng, width / 2)));
+            let signed = rng.bool();
+            let widen = |range: Range| {
+                if signed { range.sign_extend(width) } else { range.zero_extend(width) }
+            };
+            let scale = widen(Range::constant(width / 2, sample(rng, width / 2))).unsigned().0;
+            question.affine =
+                Affine::new(ty, scale, widen(factor), addend.map(widen), sample(rng, width));
+            question.range = question.affine.map_or(question.range, |affine| affine.range(ty));
+        }
+        _ => {}
+    }
+    question
+}
+
+#[test]
+fn every_candidate_for_every_8_bit_divisor() {
+    for ty in types(8) {
+        for divisor in 1..256 {
+            for want in [Want::Remainder, Want::RemainderAndQuotient, Want::Test(Cond::Eq, 0)] {
+                let question = Question { want, ..Question::new(ty, divisor) };
+                candidates(&question)
+                    .iter()
+                    .for_each(|candidate| assert_proved(&question, candidate));
+            }
+        }
+    }
+}
+
+#[test]
+fn every_comparison_at_8_bits() {
+    for ty in types(8) {
+        for divisor in [1, 2, 3, 6, 7, 16, 100, 127, 128, 129, 237, 255] {
+            for (cond, constant) in Cond::ALL
+                .into_iter()
+                .flat_map(|cond| (0..256).map(move |constant| (cond, constant)))
+            {
+                let question =
+                    Question { want: Want::Test(cond, constant), ..Question::new(ty, divisor) };
+                // Every other test of this file covers a remainder followed by a comparison.
+                for candidate in candidates(&question)
+                    .iter()
+                    .filter(|c| !["direct", "quotient"].contains(&c.method))
+                {
+                    assert!(
+                        !fails_somewhere(&question, &candidate.recipe),
+                        "{question} by {candidate}"
+                    );
+                }
+            }
+        }
+    }
+}
+
+fn prove_16_bit_plans(ty: IntType) {
+    for divisor in 1..1 << 16 {
+        let remainder = Question::new(ty, divisor);
+        let test = Question { want: Want::Test(Cond::Eq, 0), ..remainder };
+        for (question, strategy, table) in [
+            (remainder, Strategy::Auto, X86_64),
+            (remainder, Strategy::Auto, AARCH64),
+            (remainder, Strategy::Direct, X86_64),
+            (test, Strategy::Direct, X86_64),
+        ] {
+            assert_proved(&question, &plan(&question, strategy, &table).unwrap());
+        }
+    }
+}
+
+#[test]
+fn the_plans_for_every_unsigned_16_bit_divisor() {
+    prove_16_bit_plans(types(16)[0]);
+}
+
+#[test]
+fn the_plans_for_every_signed_16_bit_divisor() {
+    prove_16_bit_plans(types(16)[1]);
+}
+
+/// `REMOPT_PROOFS` multiplies the number of questions.
+fn prove_random_questions(width: u32, count: u32) {
+    let scale = std::env::var("REMOPT_PROOFS").map_or(1, |scale| scale.parse().unwrap());
+    let mut rng = Rng::with_seed(width.into());
+    for _ in 0..count * scale {
+        let question = random_question(&mut rng, width);
+        let all = candidates(&question);
+        assert!(!all.is_empty(), "no recipe for {question:?}");
+        all.iter().for_each(|candidate| assert_proved(&question, candidate));
+    }
+}
+
+#[test]
+fn random_questions_up_to_32_bits() {
+    for width in [8, 16, 32] {
+        prove_random_questions(width, 500);
+    }
+}
+
+#[test]
+fn random_questions_at_64_bits() {
+    prove_random_questions(64, 500);
+}
+
+#[test]
+fn random_questions_at_128_bits() {
+    prove_random_questions(128, 100);
+}
+
+fn fails_somewhere(question: &Question, recipe: &Recipe) -> bool {
+    (0..256).any(|numerator| {
+        Counterexample { numerator, factor: 0, addend: 0 }.refutes(question, recipe)
+    })
+}
+
+/// The recipe with each constant in turn changed by one.
+fn mutants(recipe: &Recipe) -> Vec<Recipe> {
+    let mut all = Vec::new();
+    for (index, step) in recipe.steps.iter().enumerate() {
+        let Op::Const(value) = step.op else { continue };
+        for changed in [value.wrapping_add(1), value.wrapping_sub(1)] {
+            all.push(recipe.clone());
+            all.last_mut().unwrap().steps[index].op = Op::Const(changed & mask(step.width));
+        }
+    }
+    all
+}
+
+#[test]
+fn the_checker_agrees_with_brute_force_on_changed_constants() {
+    let mut rng = Rng::with_seed(1);
+    let (mut right, mut wrong) = (0, 0);
+    for _ in 0..150 {
+        let question =
+            Question { affine: None, range: Range::full(8), ..random_question(&mut rng, 8) };
+        for mutant in candidates(&question).iter().flat_map(|candidate| mutants(&candidate.recipe))
+        {
+            let verdict = check(&question, &mutant);
+            if fails_somewhere(&question, &mutant) {
+                assert!(
+                    matches!(verdict, Verdict::Wrong(_)),
+                    "{verdict:?} for {question}\n{mutant}"
+                );
+                wrong += 1;
+            } else {
+                assert_eq!(verdict, Verdict::Proved, "{question}\n{mutant}");
+                right += 1;
+            }
+        }
+    }
+    assert!(right > 100 && wrong > 100, "{right} harmless and {wrong} harmful changes");
+}
+
+fn assert_refuted(question: &Question, recipe: &Recipe) -> u128 {
+    let Verdict::Wrong(found) = check(question, recipe) else {
+        panic!("no counterexample for {question}\n{recipe}");
+    };
+    assert!(found.refutes(question, recipe));
+    found.numerator
+}
+
+fn candidate(question: &Question, name: &str) -> Recipe {
+    candidates(question)
+        .into_iter()
+        .find(|candidate| candidate.to_string() == name)
+        .expect(name)
+        .recipe
+}
+
+#[test]
+fn a_bound_that_is_off_by_one_fails_on_one_numerator_in_2_to_the_64() {
+    let question = Question { want: Want::Test(Cond::Eq, 0), ..Question::new(types(64)[0], 7) };
+    let mutants = mutants(&candidate(&question, "inverse"));
+    let found: Vec<u128> = mutants.iter().map(|mutant| assert_refuted(&question, mutant)).collect();
+    assert_eq!(found[2..], [5, u128::from(u64::MAX) - 1]);
+}
+
+#[test]
+fn a_reciprocal_that_is_one_less_fails() {
+    for (width, name) in [(32, "direct (F = 64)"), (64, "quotient (fix-up)")] {
+        let question = Question::new(types(width)[0], 7);
+        assert_refuted(&question, &mutants(&candidate(&question, name))[1]);
+    }
+}
+
+#[test]
+fn a_dropped_fix_up_fails() {
+    for (ty, divisor, name) in [
+        (types(32)[1], 95, "direct (F = 64)"),
+        (types(128)[0], (1 << 63) + 29, "reciprocal"),
+        (types(128)[0], (1 << 100) + 277, "barrett"),
+    ] {
+        let question = Question::new(ty, divisor);
+        let mut recipe = candidate(&question, name);
+        let unfixed = |op| match op {
+            Op::Select(_, value, _) | Op::Binary(Binary::Sub, value, _) => Some(value),
+            _ => None,
+        };
+        let last = recipe.steps.iter().rposition(|step| unfixed(step.op).is_some()).unwrap();
+        let kept = unfixed(recipe.steps[last].op).unwrap();
+        recipe.steps[last].op = Op::Select(kept, kept, kept);
+        assert_refuted(&question, &recipe);
+    }
+}
+
+#[test]
+fn a_recipe_fails_outside_the_range_it_was_made_for() {
+    let any = Question::new(types(64)[0], 1000);
+    let small = Question { range: Range::from_unsigned(64, 0, 1 << 40), ..any };
+    assert!(assert_refuted(&any, &candidate(&small, "direct (F = 64)")) > 1 << 40);
+}
+
+#[test]
+fn a_product_of_two_unknowns_is_undecided() {
+    let question = Question::new(types(32)[0], 7);
+    let mut recipe = candidate(&question, "direct (F = 64)");
+    recipe.steps[recipe.result].op = Op::Binary(Binary::Mul, 0, 0);
+    assert_eq!(check(&question, &recipe), Verdict::Undecided);
+}
