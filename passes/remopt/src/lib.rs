@@ -1,0 +1,60 @@
+//! A Cranelift pass that makes `urem`, `srem` and tests on them faster.
+//!
+//! It rewrites remainders by constants into the direct-remainder and LKK sequences of Lemire,
+//! Kaser and Kurz, or into whichever other exact sequence is cheapest on the target. Call
+//! [`optimize`] on a function before compiling it, keep a [`Pass`] for options, or wrap a whole
+//! `cranelift_module::Module` in `RemoptModule`.
+//!
+//! ```
+//! use cranelift_codegen::{Context, control::ControlPlane, settings};
+//!
+//! let isa = cranelift_native::builder()?.finish(settings::Flags::new(settings::builder()))?;
+//! let func = cranelift_reader::parse_functions(
+//!     "function %bucket(i32) -> i32 {
+//!      block0(v0: i32):
+//!          v1 = iconst.i32 95
+//!          v2 = urem v0, v1
+//!          return v2
+//!      }",
+//! )?;
+//! let mut ctx = Context::for_function(func[0].clone());
+//!
+//! let report = remopt::optimize(&mut ctx.func, &*isa);
+//! assert_eq!(report.rewritten(), 1);
+//! assert!(ctx.compile(&*isa, &mut ControlPlane::default()).is_ok());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The pass is deterministic and idempotent, keeps traps and source locations, and accepts every
+//! function that Cranelift's verifier accepts.
+
+#![forbid(unsafe_code)]
+
+mod affine;
+mod constant;
+mod emit;
+mod flow;
+mod hoist;
+#[cfg(feature = "module")]
+mod module;
+mod pass;
+mod probe;
+mod ranges;
+mod report;
+mod sites;
+
+use cranelift_codegen::ir::Function;
+use cranelift_codegen::isa::TargetIsa;
+
+#[cfg(feature = "module")]
+pub use module::RemoptModule;
+pub use pass::{Pass, Tune};
+pub use remopt_core::Strategy;
+pub use report::{Method, Outcome, Reason, Report, Site};
+#[doc(hidden)]
+pub use {probe::probe, report::Plan};
+
+/// Rewrites the remainders of `func` for `isa`, with the default options of [`Pass`].
+pub fn optimize(func: &mut Function, isa: &dyn TargetIsa) -> Report {
+    Pass::new(isa).run(func)
+}

@@ -1,0 +1,168 @@
+//! The options, and the order of the phases.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use cranelift_codegen::ir::{Function, Inst, Opcode};
+use cranelift_codegen::isa::TargetIsa;
+use cranelift_codegen::settings::OptLevel;
+use remopt_core::Strategy;
+use remopt_core::plan::{Candidate, plan};
+use remopt_core::question::Question;
+use remopt_core::table::{self, CostTable, Family};
+use target_lexicon::Architecture;
+
+use crate::report::{Outcome, Reason, Report};
+use crate::{constant, hoist};
+
+/// Which cores the cost table describes. The choice changes speed, never results.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Tune {
+    /// Any core of the architecture. On aarch64 this assumes a slow 64-bit multiplier, as in
+    /// Cortex-A57 and Neoverse N1.
+    #[default]
+    Generic,
+    /// An aarch64 core with a fast 64-bit multiplier, such as Neoverse V2 or Apple M1. Other
+    /// architectures treat it as `Generic`.
+    FastMultiply,
+}
+
+/// The pass with its options. Keep one for many functions: it remembers the sequences it chose.
+///
+/// ```
+/// # use cranelift_codegen::{ir::Function, settings};
+/// # let isa = cranelift_native::builder()?.finish(settings::Flags::new(settings::builder()))?;
+/// # let mut func = Function::new();
+/// use remopt::{Pass, Tune};
+///
+/// let mut pass = Pass::new(&*isa).tune(Tune::FastMultiply).hoist(true);
+/// for site in pass.run(&mut func).sites() {
+///     println!("{site}");
+/// }
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Pass {
+    family: Family,
+    /// Whether Cranelift's own optimiser runs afterwards.
+    pub(crate) optimising: bool,
+    pub(crate) strategy: Strategy,
+    tune: Tune,
+    hoist: bool,
+    plans: HashMap<(Question, Strategy, Tune), Option<Arc<Candidate>>>,
+}
+
+/// How many plans are remembered, which bounds the memory of a long-lived pass.
+const MOST_PLANS: usize = 1024;
+
+/// How often the constant phase runs at most. Its last run leaves no site to Cranelift.
+const MOST_ROUNDS: u32 = 3;
+
+impl Pass {
+    /// A pass for the architecture and the optimisation level of `isa`.
+    pub fn new(isa: &dyn TargetIsa) -> Self {
+        let family = match isa.triple().architecture {
+            Architecture::X86_64 | Architecture::X86_64h => Family::X86_64,
+            Architecture::Aarch64(_) => Family::Aarch64,
+            _ => Family::Other,
+        };
+        Self {
+            family,
+            optimising: isa.flags().opt_level() != OptLevel::None,
+            strategy: Strategy::default(),
+            tune: Tune::default(),
+            hoist: false,
+            plans: HashMap::new(),
+        }
+    }
+
+    /// Sets which sequences the pass chooses among.
+    #[must_use]
+    pub fn strategy(self, strategy: Strategy) -> Self {
+        Self { strategy, ..self }
+    }
+
+    /// Sets which cores the choice is made for.
+    #[must_use]
+    pub fn tune(self, tune: Tune) -> Self {
+        Self { tune, ..self }
+    }
+
+    /// Sets whether remainders by loop-invariant divisors are rewritten too. It is off by default,
+    /// because the reciprocal costs one divide each time the loop is entered.
+    #[must_use]
+    pub fn hoist(self, hoist: bool) -> Self {
+        Self { hoist, ..self }
+    }
+
+    /// Rewrites the remainders of `func`. A function that neither divides nor takes a remainder
+    /// costs one scan and no allocation.
+    pub fn run(&mut self, func: &mut Function) -> Report {
+        let mut report = Report::default();
+        if !divides(func) {
+            return report;
+        }
+        for round in 1..=MOST_ROUNDS {
+            let found = constant::rewrite(func, self, round < MOST_ROUNDS);
+            let again = may_have_changed_left_sites(&found);
+            report.update(found);
+            if !again {
+                break;
+            }
+        }
+        if self.hoist && report.has(Reason::VariableDivisor) {
+            report.update(hoist::rewrite(func, self.table()));
+        }
+        report.sites().iter().for_each(|site| log::debug!("{}: {site}", func.name));
+        report
+    }
+
+    /// The cost table in use. This is not part of the stable interface.
+    #[doc(hidden)]
+    pub fn table(&self) -> &'static CostTable {
+        match (self.family, self.tune) {
+            (Family::X86_64, _) => &table::X86_64,
+            (Family::Aarch64, Tune::Generic) => &table::AARCH64,
+            (Family::Aarch64, Tune::FastMultiply) => &table::AARCH64_FAST_MULTIPLY,
+            (Family::Other, _) => &table::CAUTIOUS,
+        }
+    }
+
+    /// Only Cranelift's optimiser moves code out of loops, and only aarch64 gains by it.
+    pub(crate) fn builds_constants_outside_loops(&self) -> bool {
+        self.optimising && self.family == Family::Aarch64
+    }
+
+    pub(crate) fn plan(&mut self, question: &Question) -> Option<Arc<Candidate>> {
+        if self.plans.len() == MOST_PLANS {
+            self.plans.clear();
+        }
+        let (strategy, table) = (self.strategy, self.table());
+        let entry = self.plans.entry((*question, strategy, self.tune));
+        entry.or_insert_with(|| plan(question, strategy, table).map(Arc::new)).clone()
+    }
+}
+
+/// Scans the instruction table, which is faster than the layout and holds all that it holds.
+pub(crate) fn divides(func: &Function) -> bool {
+    (0..func.dfg.num_insts() as u32).map(Inst::from_u32).any(|inst| {
+        matches!(
+            func.dfg.insts[inst].opcode(),
+            Opcode::Urem | Opcode::Srem | Opcode::Udiv | Opcode::Sdiv
+        )
+    })
+}
+
+/// A rewrite can drop a use or reveal a constant, and so change the decision on a site that was
+/// left. Deciding again at once keeps the pass idempotent.
+fn may_have_changed_left_sites(found: &Report) -> bool {
+    let outcomes = || found.sites().iter().map(|site| site.outcome());
+    let left = |outcome: Outcome| matches!(outcome, Outcome::Left(_));
+    let folded = |outcome: Outcome| match outcome {
+        Outcome::Rewritten(method) => method.name() == "trivial",
+        other => other == Outcome::Removed,
+    };
+    let depends_on_uses = found.has(Reason::NoGain) || found.has(Reason::ProductLive);
+    (outcomes().any(folded) && outcomes().any(left)) || (depends_on_uses && !outcomes().all(left))
+}
