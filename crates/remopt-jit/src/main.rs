@@ -1,0 +1,5 @@
+//! The `remopt-jit` command.
+
+fn main() -> std::process::ExitCode {
+    remopt_jit::cli::main()
+}

@@ -1,0 +1,86 @@
+//! What `--target` means.
+
+use std::fmt;
+use std::str::FromStr;
+
+use anyhow::{Result, anyhow};
+use cranelift_codegen::isa::{self, OwnedTargetIsa};
+use cranelift_codegen::settings::{Configurable, Flags};
+use cranelift_reader::Location;
+use target_lexicon::{Architecture, Triple};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Target {
+    name: String,
+    pub triple: Triple,
+}
+
+impl Target {
+    pub fn native() -> Self {
+        Self { name: "native".into(), triple: Triple::host() }
+    }
+
+    pub fn x86_64() -> Self {
+        "x86_64".parse().expect("the back end is compiled in")
+    }
+
+    pub fn aarch64() -> Self {
+        "aarch64".parse().expect("the back end is compiled in")
+    }
+
+    /// The targets that the user named, or else x86_64 and aarch64.
+    pub fn or_both(named: &[Self]) -> Vec<Self> {
+        if named.is_empty() { vec![Self::x86_64(), Self::aarch64()] } else { named.to_vec() }
+    }
+
+    /// Whether the processor is of the host's kind, so that code needs no emulator.
+    pub fn is_host(&self) -> bool {
+        self.triple.architecture == Triple::host().architecture
+    }
+
+    /// `features` are those of a file's `target` line. Without them `native` has the host's, x86_64
+    /// has x86-64-v3, and the rest have their baseline.
+    pub fn isa(&self, flags: Flags, features: Option<&[String]>) -> Result<OwnedTargetIsa> {
+        let mut builder = isa::lookup(self.triple.clone())?;
+        match features {
+            Some(features) => set_all(&mut builder, features)?,
+            None if *self == Self::native() => {
+                cranelift_native::infer_native_flags(&mut builder).map_err(|why| anyhow!(why))?
+            }
+            None if self.triple.architecture == Architecture::X86_64 => {
+                builder.enable("x86-64-v3")?
+            }
+            None => {}
+        }
+        Ok(builder.finish(flags)?)
+    }
+}
+
+/// Applies words such as `has_avx` and `opt_level=speed`.
+pub(crate) fn set_all(builder: &mut dyn Configurable, words: &[String]) -> Result<()> {
+    cranelift_reader::parse_options(words.iter().map(String::as_str), builder, Location::default())
+        .map_err(|error| anyhow!(cranelift_reader::ParseError::from(error).message))
+}
+
+impl FromStr for Target {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        let triple = match name {
+            "native" => return Ok(Self::native()),
+            "x86_64" | "aarch64" => format!("{name}-unknown-linux-gnu").parse(),
+            _ => name.parse::<Triple>(),
+        };
+        let supported = triple.ok().filter(|triple| isa::lookup(triple.clone()).is_ok());
+        let triple = supported.ok_or(
+            "use x86_64, aarch64, native, or a triple for x86_64, aarch64, riscv64 or s390x",
+        )?;
+        Ok(Self { name: name.into(), triple })
+    }
+}
+
+impl fmt::Display for Target {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.name)
+    }
+}

@@ -1,0 +1,158 @@
+//! What the views show. The field names are those of `--emit json`, and so are stable.
+
+use anyhow::Result;
+use cranelift_codegen::ir::Function;
+use cranelift_codegen::isa::TargetIsa;
+use remopt::{Outcome, Pass, Plan, Site};
+use remopt_core::bits::IntType;
+use remopt_core::cost::Cost;
+use serde::Serialize;
+
+use crate::compile::{Options, compile};
+use crate::disassemble::{Listing, listing};
+use crate::error::InputError;
+use crate::input::{Item, Source};
+use crate::target::Target;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Depth {
+    CompileSites,
+    /// Functions without a site are compiled too.
+    CompileAll,
+}
+
+/// One function on one target.
+#[derive(Serialize)]
+pub struct FunctionFacts {
+    pub file: String,
+    pub line: usize,
+    pub name: String,
+    pub target: String,
+    pub sites: Vec<SiteFacts>,
+    pub stock: Option<Listing>,
+    /// Why stock Cranelift does not compile the function.
+    pub stock_error: Option<String>,
+    /// `None` only for a function without sites, which no view shows.
+    pub remopt: Option<Listing>,
+}
+
+/// One remainder, or one test on it.
+#[derive(Serialize)]
+pub struct SiteFacts {
+    pub line: usize,
+    pub value: String,
+    pub expression: String,
+    #[serde(rename = "type")]
+    pub ty: String,
+    pub divisor: Option<String>,
+    pub outcome: &'static str,
+    pub method: Option<&'static str>,
+    pub reason: Option<String>,
+    /// The method with its variant, or the outcome with its reason.
+    pub description: String,
+    pub stock_cycles: Option<Cycles>,
+    pub remopt_cycles: Option<Cycles>,
+}
+
+#[derive(Clone, Copy, Serialize)]
+pub struct Cycles {
+    pub latency: f64,
+    pub throughput: f64,
+}
+
+impl From<Cost> for Cycles {
+    fn from(cost: Cost) -> Self {
+        let rounded = |cycles: f32| (f64::from(cycles) * 100.0).round() / 100.0;
+        Self { latency: rounded(cost.latency), throughput: rounded(cost.throughput) }
+    }
+}
+
+/// The facts of each function on each target in turn.
+pub fn gather(
+    source: &Source,
+    targets: &[Target],
+    options: &Options,
+    depth: Depth,
+) -> Vec<Result<FunctionFacts, InputError>> {
+    let isas: Result<Vec<_>> =
+        targets.iter().map(|target| options.isa(target, &source.header.settings)).collect();
+    let isas = match isas {
+        Ok(isas) => isas,
+        Err(why) => return vec![Err(InputError::new(&source.name, why))],
+    };
+    let mut passes: Vec<Pass> = isas.iter().map(|isa| options.pass(&**isa)).collect();
+    let mut all = Vec::new();
+    for item in &source.functions {
+        for ((target, isa), pass) in targets.iter().zip(&isas).zip(&mut passes) {
+            let facts = function(source, item, target, &**isa, pass, depth);
+            all.push(facts.map_err(|why| {
+                source.error(item.line, format_args!("cannot compile for {target}: {why:#}"))
+            }));
+        }
+    }
+    all
+}
+
+fn function(
+    source: &Source,
+    item: &Item,
+    target: &Target,
+    isa: &dyn TargetIsa,
+    pass: &mut Pass,
+    depth: Depth,
+) -> Result<FunctionFacts> {
+    let mut rewritten = item.func.clone();
+    let report = pass.run(&mut rewritten);
+    let mut sites: Vec<SiteFacts> =
+        report.sites().iter().flat_map(|site| rows(item, site)).collect();
+    sites.sort_by_key(|site| site.line);
+    let list = |func: Function| listing(&compile(func, isa)?, isa);
+    let (stock, remopt) = if sites.is_empty() {
+        (depth == Depth::CompileAll).then(|| compile(rewritten, isa)).transpose()?;
+        (None, None)
+    } else {
+        (Some(list(item.func.clone())), Some(list(rewritten)?))
+    };
+    Ok(FunctionFacts {
+        file: source.name.clone(),
+        line: item.line,
+        name: item.func.name.to_string(),
+        target: target.to_string(),
+        sites,
+        stock_error: stock.as_ref().and_then(|stock| stock.as_ref().err()).map(ToString::to_string),
+        stock: stock.and_then(Result::ok),
+        remopt,
+    })
+}
+
+fn rows(item: &Item, site: &Site) -> Vec<SiteFacts> {
+    let ty = IntType { width: site.ty().bits(), signed: site.is_signed() };
+    let row = |plan: Option<&Plan>| {
+        let stock_cycles = plan.and_then(|plan| plan.stock).map(Cycles::from);
+        let chosen = plan
+            .filter(|_| matches!(site.outcome(), Outcome::Rewritten(_)))
+            .map(|plan| &plan.candidate);
+        let (outcome, reason) = match site.outcome() {
+            Outcome::Left(reason) => ("left", Some(reason.to_string())),
+            Outcome::Removed => ("removed", None),
+            _ => ("rewritten", None),
+        };
+        SiteFacts {
+            line: item.line_of(site.inst()),
+            value: site.value().to_string(),
+            expression: site.expression(plan),
+            ty: ty.to_string(),
+            divisor: site.divisor().map(|bits| ty.show(bits)),
+            outcome,
+            method: chosen.map(|candidate| candidate.method),
+            reason,
+            description: chosen.map_or_else(|| site.outcome().to_string(), ToString::to_string),
+            stock_cycles,
+            remopt_cycles: chosen.map(|candidate| candidate.cost.into()).or(stock_cycles),
+        }
+    };
+    match site.plans() {
+        [] => vec![row(None)],
+        plans => plans.iter().map(Some).map(row).collect(),
+    }
+}
