@@ -1,0 +1,39 @@
+//! The arithmetic, on magnitudes. With `m = 2^64` and `d >= 1`, the reciprocal rounded down is
+//! `M = floor((m - 1) / d)`, so `M·d = m - e` with `1 <= e <= d`. *Narrow* operands fit 32 bits.
+
+#[inline]
+fn multiply_high(a: u64, b: u64) -> u64 {
+    ((u128::from(a) * u128::from(b)) >> 64) as u64
+}
+
+/// The direct remainder of Lemire, Kaser and Kurz. If `c·d = m + e`, then `c·n mod m` is
+/// `(r·m + e·n) / d` modulo `m`, and times `d` its high word is `r`, or `r + d - 1` for `n < 0`.
+/// That needs `e·|n| < m`, and `e > 0` for a negative `n`: `c = M + 1` serves unsigned numerators,
+/// and `c = M + 2` signed ones. For `d = 1`, `c` wraps, which modulo `m` changes nothing.
+#[inline]
+pub(crate) fn narrow_rem(n: i64, d: u64, c: u64) -> u64 {
+    let floor = multiply_high(c.wrapping_mul(n as u64), d);
+    floor.wrapping_sub((n >> 63) as u64 & (d - 1))
+}
+
+/// The LKK test: the fraction `(M + 1)·n` is at most `M` exactly when the remainder is zero.
+#[inline]
+pub(crate) fn narrow_divides(n: u64, reciprocal: u64) -> bool {
+    reciprocal.wrapping_add(1).wrapping_mul(n) <= reciprocal
+}
+
+/// `M·(n + 1) / m` is below `(n + 1) / d` by at most `1/d`, because `e·(n + 1) <= m`.
+#[inline]
+pub(crate) fn narrow_div_rem(n: u64, d: u64, reciprocal: u64) -> (u64, u64) {
+    let quotient = multiply_high(reciprocal, n + 1);
+    (quotient, n - quotient * d)
+}
+
+/// `M·n / m` is below `n / d` by less than 1, so its floor is the quotient or one less.
+#[inline]
+pub(crate) fn wide_div_rem(n: u64, d: u64, reciprocal: u64) -> (u64, u64) {
+    let estimate = multiply_high(reciprocal, n);
+    let rest = n - estimate * d;
+    let (reduced, exact) = rest.overflowing_sub(d);
+    (estimate + u64::from(!exact), core::hint::select_unpredictable(exact, rest, reduced))
+}
