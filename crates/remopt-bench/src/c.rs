@@ -1,0 +1,130 @@
+//! The loops in C, and the compilers that build them.
+
+use std::path::Path;
+use std::process::Command;
+
+use anyhow::{Context as _, Result, ensure};
+use libloading::Library;
+
+use crate::case::{Case, LCG_INCREMENT, LCG_SEED, Loop, Test, UNROLL};
+use crate::timing::Kernel;
+
+pub const SCALAR: &[&str] = &["-fno-tree-vectorize", "-fno-tree-slp-vectorize"];
+
+/// The first of the programs that is installed.
+pub fn find_tool(names: &[&'static str]) -> Option<&'static str> {
+    let found =
+        names.iter().copied().find(|name| Command::new(name).arg("--version").output().is_ok());
+    if found.is_none() {
+        eprintln!("skipped: {} is not installed", names[0]);
+    }
+    found
+}
+
+pub fn clang() -> Option<&'static str> {
+    find_tool(&["clang-22", "clang"])
+}
+
+/// clang and gcc, as far as they are installed.
+pub fn compilers() -> Vec<&'static str> {
+    clang().into_iter().chain(find_tool(&["gcc", "cc"])).collect()
+}
+
+/// The standard output of a command that must succeed.
+pub fn output(command: &mut Command) -> Result<String> {
+    let program = command.get_program().display().to_string();
+    let output = command.output().with_context(|| format!("cannot start {program}"))?;
+    ensure!(
+        output.status.success(),
+        "{program} failed: {}",
+        String::from_utf8_lossy(&output.stderr)
+    );
+    Ok(String::from_utf8(output.stdout)?)
+}
+
+/// A shared library of kernels. It stays loaded, so they stay valid.
+pub struct Built(&'static Library);
+
+impl Built {
+    pub fn new(compiler: &str, flags: &[&str], source: &str) -> Result<Self> {
+        let folder = tempfile::tempdir()?;
+        let (input, library) = (folder.path().join("loops.c"), folder.path().join("loops.so"));
+        std::fs::write(&input, source)?;
+        output(
+            Command::new(compiler)
+                .args(["-O3", "-march=native", "-shared", "-fPIC"])
+                .args(flags)
+                .arg(&input)
+                .arg("-o")
+                .arg(&library),
+        )?;
+        Ok(Self(Box::leak(Box::new(load(&library)?))))
+    }
+
+    pub fn kernel(&self, name: &str) -> Result<Kernel> {
+        #[allow(unsafe_code)]
+        // SAFETY: every function that the generated C exports has the kernels' signature.
+        let symbol = unsafe { self.0.get::<Kernel>(name) }?;
+        Ok(*symbol)
+    }
+}
+
+fn load(library: &Path) -> Result<Library> {
+    #[allow(unsafe_code)]
+    // SAFETY: the library was just built from generated C, which has no initialisers.
+    Ok(unsafe { Library::new(library) }?)
+}
+
+/// One function for each case, named `case0` and so on.
+pub fn source(cases: &[Case]) -> String {
+    let prelude = "#include <stdint.h>\ntypedef unsigned __int128 uint128_t;\n".to_owned();
+    cases.iter().enumerate().fold(prelude, |text, (index, &case)| text + &function(case, index))
+}
+
+fn function(case: Case, index: usize) -> String {
+    let bits = format!("uint{}_t", case.ty.width);
+    let ty = if case.ty.signed { &bits[1..] } else { &bits };
+    let d =
+        if case.constant { format!("({ty}){}u", case.divisor) } else { format!("({ty})divisor") };
+    let step = |offset: usize| {
+        let datum = format!("data[i + {offset}]");
+        let test = |test: Test| {
+            let (operator, constant) = test.comparison(case.divisor);
+            format!("({datum} % {d} {operator} {constant})")
+        };
+        match case.kind {
+            Loop::Chain => format!("x = ({ty})(x ^ {datum}) % {d};"),
+            Loop::Sum | Loop::ShortSums => format!("x = ({bits})x + ({bits})({datum} % {d});"),
+            Loop::Count(which) => format!("x = ({bits})x + {};", test(which)),
+            Loop::Pick(which) => format!("x = {} ? {datum} : x;", test(which)),
+            Loop::Lcg => format!("x = {} % {d};", lcg_numerator(case, ty)),
+            Loop::MulMod => format!("x = (uint128_t)(x ^ {datum}) * {datum} % {d};"),
+            Loop::Digits => format!(
+                "{ty} n = {datum}; volatile char *out = text; do {{ *out++ = n % {d}; x += n % {d}; }} while (n /= {d});"
+            ),
+        }
+    };
+    let unroll = if case.kind == Loop::Digits { 1 } else { UNROLL };
+    let steps: Vec<String> = (0..unroll).map(step).collect();
+    let first = if case.kind == Loop::Lcg { LCG_SEED } else { 0 };
+    format!(
+        "uint64_t case{index}(const {ty} *data, uint64_t count, uint64_t divisor, uint64_t trips) {{
+            {ty} x = {first};
+            char text[32];
+            for (uint64_t i = 0; i < count; i += {unroll}) {{ {} }}
+            return ({bits})x;
+        }}\n",
+        steps.join("\n")
+    )
+}
+
+/// Signed overflow is undefined in C, so a step that can wrap is computed as unsigned.
+fn lcg_numerator(case: Case, ty: &str) -> String {
+    let multiplier = case.lcg_multiplier();
+    let largest = u128::from(case.divisor.max(LCG_SEED)) * u128::from(multiplier.unsigned_abs())
+        + LCG_INCREMENT as u128;
+    match largest >> (case.ty.width - 1) {
+        0 => format!("({multiplier} * x + {LCG_INCREMENT})"),
+        _ => format!("({ty})({multiplier} * (uint{}_t)x + {LCG_INCREMENT})", case.ty.width),
+    }
+}
