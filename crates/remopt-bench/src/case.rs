@@ -7,6 +7,7 @@ use remopt_core::bits::{IntType, mask};
 
 pub const UNROLL: usize = 8;
 pub const DIVISORS: [u64; 12] = [3, 7, 10, 12, 21, 60, 95, 100, 1000, 65521, 86400, 1_000_000_007];
+pub const WORDS: [IntType; 4] = [unsigned(32), signed(32), unsigned(64), signed(64)];
 pub const LCG_SEED: u64 = 1234;
 pub const LCG_MULTIPLIER: i64 = 31;
 pub const LCG_INCREMENT: i64 = 27961;

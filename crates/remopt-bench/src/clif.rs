@@ -77,7 +77,10 @@ pub fn function(case: Case, name: &str) -> Result<Function> {
 
 fn step(w: &mut Writer, case: Case, x: &str, d: &str, offset: usize) -> String {
     let (width, sign) = (case.ty.width, if case.ty.signed { 's' } else { 'u' });
-    let datum = w.value(format!("load.i{width} notrap aligned v5+{offset}"));
+    let datum = match case.kind {
+        Loop::Lcg => String::new(),
+        _ => w.value(format!("load.i{width} notrap aligned v5+{offset}")),
+    };
     let test = |w: &mut Writer, test: Test| {
         let (operator, constant) = test.comparison(case.divisor);
         let (remainder, constant) =

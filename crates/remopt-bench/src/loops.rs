@@ -1,12 +1,17 @@
 //! The measured loops: by constants, and by hoisted divisors.
 
+use std::path::Path;
+
 use anyhow::{Context as _, Result};
+use remopt_core::bits::IntType;
 use remopt_jit::compile::Options;
 
-use crate::case::{Case, DIVISORS, Loop, Test, signed, unsigned};
+use crate::case::{Case, DIVISORS, Loop, Test, WORDS, signed, unsigned};
 use crate::contest::{Contestant, measure};
 use crate::table::{self, Outcome, View, figure};
+use crate::{c, clif};
 
+const NARROW: [IntType; 4] = [unsigned(8), signed(8), unsigned(16), signed(16)];
 const CHAIN_AND_SUM: [Loop; 2] = [Loop::Chain, Loop::Sum];
 
 /// No step of an LCG takes under three cycles, and ours takes up to twelve.
@@ -16,38 +21,51 @@ fn count_and_pick(tests: &[Test]) -> Vec<Loop> {
     tests.iter().flat_map(|&test| [Loop::Count(test), Loop::Pick(test)]).collect()
 }
 
-pub fn constants(view: View<'_>) -> Result<()> {
-    let narrow = [unsigned(8), signed(8), unsigned(16), signed(16)];
-    let words = [unsigned(32), signed(32), unsigned(64), signed(64)];
+fn constant_groups() -> [(&'static str, Vec<Case>); 10] {
     let primes = [1_000_000_007, (1 << 61) - 1, u64::MAX - 58];
-    let groups = [
-        ("u32, chain and sum", Case::all(&CHAIN_AND_SUM, &words[..1], &DIVISORS)),
-        ("i32, chain and sum", Case::all(&CHAIN_AND_SUM, &words[1..2], &DIVISORS)),
-        ("8 and 16 bits, chain and sum", Case::all(&CHAIN_AND_SUM, &narrow, &DIVISORS)),
-        ("64 bits, chain and sum", Case::all(&CHAIN_AND_SUM, &words[2..], &DIVISORS)),
+    [
+        ("u32, chain and sum", Case::all(&CHAIN_AND_SUM, &WORDS[..1], &DIVISORS)),
+        ("i32, chain and sum", Case::all(&CHAIN_AND_SUM, &WORDS[1..2], &DIVISORS)),
+        ("8 and 16 bits, chain and sum", Case::all(&CHAIN_AND_SUM, &NARROW, &DIVISORS)),
+        ("64 bits, chain and sum", Case::all(&CHAIN_AND_SUM, &WORDS[2..], &DIVISORS)),
         ("u128, chain and sum", Case::all(&CHAIN_AND_SUM, &[unsigned(128)], &DIVISORS)),
         ("`a * b % p` in 128 bits", Case::all(&[Loop::MulMod], &[unsigned(64)], &primes)),
-        ("`== 0`, count and pick", Case::all(&count_and_pick(&[Test::Zero]), &words, &DIVISORS)),
+        ("`== 0`, count and pick", Case::all(&count_and_pick(&[Test::Zero]), &WORDS, &DIVISORS)),
         (
             "`== r` and `< r`, count and pick",
-            Case::all(&count_and_pick(&[Test::EqualsHalf, Test::BelowHalf]), &words, &DIVISORS),
+            Case::all(&count_and_pick(&[Test::EqualsHalf, Test::BelowHalf]), &WORDS, &DIVISORS),
         ),
-        ("lcg, u32 and i32", Case::all(&[Loop::Lcg], &words[..2], &DIVISORS)),
+        ("lcg, u32 and i32", Case::all(&[Loop::Lcg], &WORDS[..2], &DIVISORS)),
         (
             "digits, u32 and u64",
             Case::all(&[Loop::Digits], &[unsigned(32), unsigned(64)], &[10, 100]),
         ),
-    ];
+    ]
+}
+
+/// Writes the loops as `loops.clif` and `loops.c`, for reading their assembly.
+pub fn write_sources(folder: &Path, view: View<'_>) -> Result<()> {
+    let cases = view.select(constant_groups().into_iter().flat_map(|(_, cases)| cases).collect());
+    let mut text = String::new();
+    for (index, &case) in cases.iter().enumerate() {
+        text += &format!("; {case}\n{}\n", clif::function(case, &format!("case{index}"))?);
+    }
+    std::fs::create_dir_all(folder)?;
+    std::fs::write(folder.join("loops.clif"), text)?;
+    Ok(std::fs::write(folder.join("loops.c"), c::source(&cases))?)
+}
+
+pub fn constants(view: View<'_>) -> Result<()> {
     table::print(
         "Constant divisors",
         "ns per step",
-        &contest(groups, Options::default(), false, view)?,
+        &contest(constant_groups(), Options::default(), false, view)?,
         view,
     );
 
-    let sums = narrow
+    let sums = NARROW
         .into_iter()
-        .chain(words)
+        .chain(WORDS)
         .map(|ty| (format!("{ty}, sum"), Case::all(&[Loop::Sum], &[ty], &DIVISORS)));
     table::heading("Against C with vectorisation on", &["Cases", "Over C"]);
     for (name, outcomes) in contest(sums, Options::default(), true, view)? {
@@ -64,13 +82,12 @@ pub fn hoisted(view: View<'_>) -> Result<()> {
     let at_run_time = |cases: Vec<Case>| {
         cases.into_iter().map(|case| Case { constant: false, ..case }).collect::<Vec<_>>()
     };
-    let words = [unsigned(32), signed(32), unsigned(64), signed(64)];
-    let values = words.map(|ty| {
+    let values = WORDS.map(|ty| {
         (format!("{ty}, chain and sum"), at_run_time(Case::all(&CHAIN_AND_SUM, &[ty], &DIVISORS)))
     });
     let tests = (
         "`== 0`, count and pick".into(),
-        at_run_time(Case::all(&count_and_pick(&[Test::Zero]), &words, &DIVISORS)),
+        at_run_time(Case::all(&count_and_pick(&[Test::Zero]), &WORDS, &DIVISORS)),
     );
     table::print(
         "Hoisted divisors",
@@ -86,7 +103,7 @@ pub fn hoisted(view: View<'_>) -> Result<()> {
         "Hoisting over stock, by trip count of the sum loop",
         &titles.iter().map(String::as_str).collect::<Vec<_>>(),
     );
-    for ty in words {
+    for ty in WORDS {
         let cases = trips.map(|trips| Case {
             kind: Loop::ShortSums,
             ty,

@@ -30,6 +30,10 @@ struct Arguments {
     #[arg(long, default_value = "")]
     only: String,
 
+    /// Write the loops to this folder as CLIF and C, and run nothing
+    #[arg(long, value_name = "FOLDER")]
+    sources: Option<PathBuf>,
+
     /// Where the `plot` suite writes its SVG
     #[arg(long, default_value = "target/lcg.svg")]
     plot: PathBuf,
@@ -58,6 +62,9 @@ enum Suite {
 fn main() -> Result<()> {
     let arguments = Arguments::parse();
     let view = table::View { cases: arguments.cases, only: &arguments.only };
+    if let Some(folder) = &arguments.sources {
+        return loops::write_sources(folder, view);
+    }
     for suite in
         if arguments.suites.is_empty() { Suite::value_variants() } else { &arguments.suites }
     {

@@ -8,7 +8,7 @@ use remopt_jit::compile::{Options, compile};
 use remopt_jit::disassemble::instructions;
 use remopt_jit::target::Target;
 
-use crate::case::{Case, DIVISORS, Loop, Test, UNROLL, signed, unsigned};
+use crate::case::{Case, DIVISORS, Loop, Test, UNROLL, WORDS};
 use crate::table::{self, Outcome, View};
 use crate::{c, clif};
 
@@ -31,11 +31,7 @@ pub fn run(view: View<'_>) -> Result<()> {
         Loop::Pick(Test::EqualsHalf),
         Loop::Pick(Test::BelowHalf),
     ];
-    let cases = view.select(Case::all(
-        &kinds,
-        &[unsigned(32), signed(32), unsigned(64), signed(64)],
-        &DIVISORS,
-    ));
+    let cases = view.select(Case::all(&kinds, &WORDS, &DIVISORS));
     let stock = cranelift_loops(&cases, None)?;
     let mut groups = Vec::new();
     for (core, tunes) in CORES {

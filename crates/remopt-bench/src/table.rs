@@ -10,7 +10,7 @@ pub struct View<'a> {
 
 impl View<'_> {
     pub fn select(self, mut cases: Vec<Case>) -> Vec<Case> {
-        cases.retain(|case| case.to_string().contains(self.only));
+        cases.retain(|case| format!("{case} ").contains(self.only));
         cases
     }
 }

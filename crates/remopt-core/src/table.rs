@@ -41,7 +41,7 @@ pub const X86_64: CostTable = CostTable {
     multiply_32: timing(3.0, 1.0),
     multiply_64: timing(3.0, 1.0),
     multiply_high: timing(4.0, 1.0),
-    scaled_add: 2.0,
+    scaled_add: 1.0,
     shifted_add: 2.0,
     divide: timing(14.0, 6.0),
 };

@@ -9,9 +9,10 @@ use remopt_core::recipe::{Binary, Input, Op, Recipe, Reg, Shift, Step, Unary};
 use remopt_core::runtime::invariant_steps;
 use remopt_core::table::aarch64_moves;
 
+use crate::extend::{Extender, Wide, resize};
 use crate::flow::Flow;
 use crate::report::Plan;
-use crate::sites::{CONDITIONS, Division, Form, definition};
+use crate::sites::{CONDITIONS, Division, Form};
 
 /// What a recipe needs beyond the numerator.
 #[derive(Clone, Copy, Default)]
@@ -33,19 +34,11 @@ enum Node {
     Step(Step),
 }
 
-/// A remainder as it was before its truncation, and the extensions that it equals.
-#[derive(Clone, Copy)]
-struct Untruncated {
-    value: Value,
-    zero_extended: bool,
-    sign_extended: bool,
-}
-
 pub(crate) struct Emitter<'a> {
     flow: &'a Flow,
     numbers: HashMap<Node, usize>,
     computed: HashMap<usize, (Value, Block)>,
-    untruncated: HashMap<Value, Untruncated>,
+    extender: Extender,
 }
 
 impl<'a> Emitter<'a> {
@@ -55,7 +48,7 @@ impl<'a> Emitter<'a> {
             flow,
             numbers: HashMap::new(),
             computed: HashMap::new(),
-            untruncated: HashMap::new(),
+            extender: Extender::default(),
         }
     }
 
@@ -73,12 +66,12 @@ impl<'a> Emitter<'a> {
         alias(func, division.inst, values[&output]);
         if output == recipe.result && recipe.untruncated() != output {
             let (signed, either) = (division.ty.signed, operands.never_negative);
-            let wide = Untruncated {
+            let wide = Wide {
                 value: values[&recipe.untruncated()],
                 zero_extended: !signed || either,
                 sign_extended: signed || either,
             };
-            self.untruncated.insert(values[&output], wide);
+            self.extender.remember(values[&output], wide);
         }
     }
 
@@ -173,7 +166,7 @@ impl<'a> Emitter<'a> {
     }
 
     fn insert(
-        &self,
+        &mut self,
         cursor: &mut FuncCursor<'_>,
         Step { width, op }: Step,
         value: impl Fn(Reg) -> Value,
@@ -188,8 +181,8 @@ impl<'a> Emitter<'a> {
                 cursor.ins().iconcat(low, high)
             }
             Op::Const(bits) => constant(cursor, ty, bits, in_loop),
-            Op::Unary(Unary::ZeroExtend, a) => self.extend(cursor, value(a), ty, false),
-            Op::Unary(Unary::SignExtend, a) => self.extend(cursor, value(a), ty, true),
+            Op::Unary(Unary::ZeroExtend, a) => self.extender.extend(cursor, value(a), ty, false),
+            Op::Unary(Unary::SignExtend, a) => self.extender.extend(cursor, value(a), ty, true),
             Op::Unary(Unary::Truncate, a) => resize(cursor, value(a), ty, false),
             Op::Unary(Unary::High, a) => cursor.ins().isplit(value(a)).1,
             Op::Unary(Unary::Abs, a) => cursor.ins().iabs(value(a)),
@@ -213,28 +206,6 @@ impl<'a> Emitter<'a> {
             Op::Select(test, a, b) => cursor.ins().select(value(test), value(a), value(b)),
         }
     }
-
-    /// Cranelift does not know that an earlier remainder is still extended in its register.
-    fn extend(&self, cursor: &mut FuncCursor<'_>, value: Value, ty: Type, signed: bool) -> Value {
-        let wide = |value: Value| {
-            let known = self.untruncated.get(&value)?;
-            if signed { known.sign_extended } else { known.zero_extended }.then_some(known.value)
-        };
-        // Extending commutes with bitwise operations, which moves it to the other operand. A
-        // 32-bit operation zero-extends for free.
-        let free = !signed && cursor.func.dfg.value_type(value) == types::I32;
-        if let Some((opcode @ (Opcode::Band | Opcode::Bor | Opcode::Bxor), operands)) =
-            definition(cursor.func, value)
-            && !free
-            && operands.iter().any(|&operand| wide(operand).is_some())
-        {
-            let [a, b] = operands
-                .map(|operand| resize(cursor, wide(operand).unwrap_or(operand), ty, signed));
-            let (inst, dfg) = cursor.ins().Binary(opcode, ty, a, b);
-            return dfg.first_result(inst);
-        }
-        resize(cursor, wide(value).unwrap_or(value), ty, signed)
-    }
 }
 
 /// Cranelift rebuilds an `iconst` in every block that uses it, in up to four instructions on
@@ -245,23 +216,6 @@ fn constant(cursor: &mut FuncCursor<'_>, ty: Type, bits: u128, in_loop: bool) ->
         return cursor.ins().bitrev(reversed);
     }
     cursor.ins().iconst(ty, bits as i64)
-}
-
-fn resize(cursor: &mut FuncCursor<'_>, value: Value, to: Type, signed: bool) -> Value {
-    let from = cursor.func.dfg.value_type(value);
-    if from == to {
-        value
-    } else if from == types::I128 {
-        // The optimiser would push an `ireduce` through a wide multiply, and so repeat it.
-        let (low, _) = cursor.ins().isplit(value);
-        resize(cursor, low, to, signed)
-    } else if from.bits() > to.bits() {
-        cursor.ins().ireduce(to, value)
-    } else if signed {
-        cursor.ins().sextend(to, value)
-    } else {
-        cursor.ins().uextend(to, value)
-    }
 }
 
 fn binary(cursor: &mut FuncCursor<'_>, kind: Binary, a: Value, b: Value) -> Value {

@@ -33,6 +33,7 @@
 mod affine;
 mod constant;
 mod emit;
+mod extend;
 mod flow;
 mod hoist;
 #[cfg(feature = "module")]

@@ -28,7 +28,9 @@ fn drafts(problem: &Problem, fraction: &Fraction) -> Vec<Draft> {
     if fraction.bits == 64 {
         let mut builder = fraction.builder.clone();
         let floor = builder.with_constant(Binary::MulHigh, fraction.value, problem.d);
-        return vec![finish(builder, floor)];
+        let subtracted = one_subtraction(problem, fraction)
+            .map(|(builder, floor)| finish(builder, floor).tuned("shift-add", true));
+        return [finish(builder, floor)].into_iter().chain(subtracted).collect();
     }
     // The product fits a register, and the factors of two in d come off the final shift.
     let twos = problem.d.trailing_zeros();
@@ -48,6 +50,20 @@ fn drafts(problem: &Problem, fraction: &Fraction) -> Vec<Draft> {
     products(odd, word).into_iter().map(draft).collect()
 }
 
+/// For `d = 2^j - 2^k`, `f - (f >> (j - k))` is `ceil(f·d / 2^j)` and cannot overflow. Rounding up
+/// adds less than `2^j` to `E`, so the top `j` bits are the floor if `E + 2^j <= m`.
+fn one_subtraction(problem: &Problem, fraction: &Fraction) -> Option<(Builder, Reg)> {
+    let (j, k) = (bits::length(problem.d), problem.d.trailing_zeros());
+    let exact = problem.d == (1 << j) - (1 << k) && fraction.error + (1 << j) <= fraction.modulus();
+    (exact && !problem.is_signed()).then(|| {
+        let mut builder = fraction.builder.clone();
+        let part = builder.shift(Shift::Right, fraction.value, j - k);
+        let scaled = builder.sub(fraction.value, part);
+        let floor = builder.shift(Shift::Right, scaled, fraction.bits - j);
+        (builder, floor)
+    })
+}
+
 /// `value`, less `amount` when the numerator is negative.
 pub(super) fn subtract_if_negative(
     problem: &Problem,
@@ -58,7 +74,15 @@ pub(super) fn subtract_if_negative(
     if !problem.is_signed() {
         return value;
     }
-    let sign = problem.sign_mask(builder, builder.width(value));
-    let correction = builder.with_constant(Binary::And, sign, amount);
+    let (width, ones) = (builder.width(value), bits::length(amount));
+    let correction =
+        if amount == bits::mask(ones) && bits::length(problem.largest()) + ones <= width {
+            // The numerator has that many copies of its sign, and one shift isolates them.
+            let n = problem.numerator(builder, width);
+            builder.shift(Shift::Right, n, width - ones)
+        } else {
+            let sign = problem.sign_mask(builder, width);
+            builder.with_constant(Binary::And, sign, amount)
+        };
     builder.sub(value, correction)
 }

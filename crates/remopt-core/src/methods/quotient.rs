@@ -37,13 +37,14 @@ pub(super) fn offer(problem: &Problem) -> Result<Vec<Draft>, Decline> {
     if !problem.is_signed() {
         floors.extend([shifted_first(problem), rounded_down(problem)]);
     }
+    let mut signs = vec![Sign::OfNumerator];
+    if problem.is_signed() && problem.goal != Goal::RemainderAndQuotient {
+        signs.push(Sign::Early);
+    }
     let mut drafts = Vec::new();
     for floor in floors.iter().flatten() {
         for product in products(problem.d, word) {
-            drafts.push(remainder(problem, floor, &product, false));
-            if problem.is_signed() && problem.goal != Goal::RemainderAndQuotient {
-                drafts.push(remainder(problem, floor, &product, true));
-            }
+            drafts.extend(signs.iter().map(|&sign| remainder(problem, floor, &product, sign)));
         }
     }
     Ok(drafts)
@@ -51,28 +52,45 @@ pub(super) fn offer(problem: &Problem) -> Result<Vec<Draft>, Decline> {
 
 /// What Cranelift's own optimiser emits for a divisor that is not a power of two.
 pub(crate) fn as_cranelift(problem: &Problem) -> Draft {
-    remainder(problem, &high_product(problem, problem.width), &Product::Multiply(problem.d), false)
+    remainder(
+        problem,
+        &high_product(problem, problem.width),
+        &Product::Multiply(problem.d),
+        Sign::OfFloor,
+    )
 }
 
-/// `early_sign` takes the correction of a negative `n` off the critical path: it subtracts `d`
-/// from `n` while the multiply runs, in place of adding 1 to the floor after it.
-fn remainder(problem: &Problem, floor: &Floor, product: &Product, early_sign: bool) -> Draft {
+/// How a negative numerator's floor becomes its quotient.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Sign {
+    /// Add the floor's sign bit, which waits for the multiply.
+    OfFloor,
+    OfNumerator,
+    /// Subtract `d` from `n` in place of adding 1, which is off the critical path altogether.
+    Early,
+}
+
+fn remainder(problem: &Problem, floor: &Floor, product: &Product, sign: Sign) -> Draft {
     let mut builder = floor.builder.clone();
     let word = problem.word();
     let mut n = problem.numerator(&mut builder, word);
     let mut q = builder.resize(floor.value, word, problem.is_signed());
-    if early_sign {
+    if sign == Sign::Early {
         n = super::direct::subtract_if_negative(problem, &mut builder, n, problem.d);
     } else if problem.is_signed() {
-        let negative = builder.shift(Shift::Right, n, word - 1);
+        let negative =
+            builder.shift(Shift::Right, if sign == Sign::OfFloor { q } else { n }, word - 1);
         q = builder.add(q, negative);
     }
     let r = product.subtract_from(&mut builder, n, q);
-    Draft { quotient: (!early_sign).then_some(q), ..Draft::new(builder, Answer::Remainder(r)) }
-        .labelled(floor.label)
-        .textbook_if(floor.textbook)
-        .tuned("early sign", early_sign)
-        .tuned("shift-add", !product.is_multiply())
+    Draft {
+        quotient: (sign != Sign::Early).then_some(q),
+        ..Draft::new(builder, Answer::Remainder(r))
+    }
+    .labelled(floor.label)
+    .textbook_if(floor.textbook)
+    .tuned("early sign", sign == Sign::Early)
+    .tuned("shift-add", !product.is_multiply())
 }
 
 /// The least `s` from `from` on, with its `c`, that is exact for numerators up to `largest`.
