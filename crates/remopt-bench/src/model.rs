@@ -14,12 +14,11 @@ use crate::{c, clif};
 
 const ITERATIONS: usize = 100;
 
-/// Each core, and the tables that are meant for it.
-const CORES: [(&str, &[Tune]); 4] = [
-    ("cortex-a57", &[Tune::Generic]),
-    ("neoverse-n1", &[Tune::Generic]),
-    ("neoverse-v2", &[Tune::Generic, Tune::FastMultiply]),
-    ("apple-m1", &[Tune::Generic, Tune::FastMultiply]),
+const CORES: [(&str, Tune); 4] = [
+    ("cortex-a57", Tune::CortexA57),
+    ("neoverse-n1", Tune::NeoverseN1),
+    ("neoverse-v2", Tune::NeoverseV2),
+    ("apple-m1", Tune::AppleM1),
 ];
 
 pub fn run(view: View<'_>) -> Result<()> {
@@ -34,12 +33,12 @@ pub fn run(view: View<'_>) -> Result<()> {
     let cases = view.select(Case::all(&kinds, &WORDS, &DIVISORS));
     let stock = cranelift_loops(&cases, None)?;
     let mut groups = Vec::new();
-    for (core, tunes) in CORES {
+    for (core, own) in CORES {
         let stock = cycles(mca, core, &stock)?;
         let c = c::clang()
             .map(|clang| cycles(mca, core, &clang_loops(clang, core, &cases)?))
             .transpose()?;
-        for &tune in tunes {
+        for tune in [Tune::Generic, own] {
             let ours = cycles(mca, core, &cranelift_loops(&cases, Some(tune))?)?;
             let outcome = |i: usize| Outcome {
                 case: cases[i],
@@ -47,8 +46,7 @@ pub fn run(view: View<'_>) -> Result<()> {
                 stock: Some(stock[i]),
                 c: c.as_ref().map(|c| c[i]),
             };
-            let table =
-                if tune == Tune::Generic { "default table" } else { "`--tune fast-multiply`" };
+            let table = if tune == Tune::Generic { "default table" } else { "its own table" };
             groups.push((format!("{core}, {table}"), (0..cases.len()).map(outcome).collect()));
         }
     }

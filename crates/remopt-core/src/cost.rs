@@ -1,9 +1,9 @@
 //! Estimates a recipe's cost from the instructions that Cranelift selects for it.
 
 use crate::bits;
-use crate::question::Question;
+use crate::question::{Question, Want};
 use crate::recipe::{Binary, Input, Op, Recipe, Reg, Shift, Step, Unary};
-use crate::table::{CostTable, Family, Timing, aarch64_moves, is_aarch64_bitmask};
+use crate::table::{CostTable, Family, Price, aarch64_moves, is_aarch64_bitmask};
 
 /// A model's estimate, in cycles.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -12,7 +12,7 @@ pub struct Cost {
     pub latency: f32,
     /// Between the starts of independent evaluations.
     pub throughput: f32,
-    /// Micro-operations, with those that build constants.
+    /// Issue slots, with those that build constants.
     pub operations: f32,
 }
 
@@ -29,23 +29,7 @@ impl Cost {
     }
 }
 
-/// What one step adds.
-#[derive(Clone, Copy, Default)]
-struct Price {
-    latency: f32,
-    operations: f32,
-    multiplier: f32,
-}
-
 impl Price {
-    fn simple(latency: f32, operations: f32) -> Self {
-        Self { latency, operations, multiplier: 0.0 }
-    }
-
-    fn multiply(timing: Timing, operations: f32) -> Self {
-        Self { latency: timing.latency, operations, multiplier: timing.busy }
-    }
-
     fn then(self, next: Self) -> Self {
         Self { latency: self.latency + next.latency, ..self.beside(next) }
     }
@@ -53,14 +37,12 @@ impl Price {
     fn beside(self, other: Self) -> Self {
         Self {
             latency: self.latency.max(other.latency),
-            operations: self.operations + other.operations,
+            slots: self.slots + other.slots,
             multiplier: self.multiplier + other.multiplier,
+            shifter: self.shifter + other.shifter,
         }
     }
 }
-
-/// The operations of the surrounding code that compete with a site for issue slots.
-const NEIGHBOURS: f32 = 1.0;
 
 /// The share of a constant's instructions that one evaluation pays, since several often share it.
 const CONSTANT_SHARE: f32 = 0.25;
@@ -68,25 +50,33 @@ const CONSTANT_SHARE: f32 = 0.25;
 pub(crate) fn estimate(recipe: &Recipe, question: &Question, table: &CostTable) -> Cost {
     let model = Model { steps: &recipe.steps, question, table };
     let mut ready: Vec<f32> = Vec::with_capacity(recipe.steps.len());
-    let (mut total, mut constants) = (Price::default(), 0.0);
+    let mut prices: Vec<Price> = Vec::with_capacity(recipe.steps.len());
+    let mut constants = 0.0;
     for (reg, step) in recipe.steps.iter().enumerate() {
-        let price = model.price(reg);
-        ready.push(
-            step.op.operands().map(|operand| ready[operand]).fold(0.0, f32::max) + price.latency,
-        );
-        total = total.beside(price);
-        constants +=
-            step.op.operands().map(|operand| model.constant_moves(*step, operand)).sum::<f32>();
+        let (mut op, mut price) = (step.op, model.price(reg));
+        if let Some((shift, shifted, fused)) = model.absorbed_shift(op) {
+            (op, price) =
+                (op.rename(|operand| if operand == shift { shifted } else { operand }), fused);
+            prices[shift] = Price::default();
+        }
+        ready.push(op.operands().map(|operand| ready[operand]).fold(0.0, f32::max) + price.latency);
+        prices.push(price);
+        constants += op.operands().map(|operand| model.constant_moves(*step, operand)).sum::<f32>();
     }
-    let issued = total.operations + CONSTANT_SHARE * constants + NEIGHBOURS;
+    let total = prices.into_iter().fold(Price::default(), Price::beside);
+    // One operation of the surrounding code consumes the result, and competes with the site.
+    let consumer =
+        if matches!(question.want, Want::Test(..)) { table.immediate } else { table.register };
+    let busy = total.beside(consumer);
+    let issuing = (busy.slots + CONSTANT_SHARE * constants) / table.issue_width;
     // A live quotient usually feeds the next iteration, while the remainder is only stored.
     let latency = recipe
         .quotient
         .map_or(ready[recipe.result], |q| (3.0 * ready[q] + ready[recipe.result]) / 4.0);
     Cost {
         latency,
-        throughput: total.multiplier.max(issued / table.issue_width),
-        operations: total.operations + constants,
+        throughput: issuing.max(busy.multiplier).max(busy.shifter),
+        operations: total.slots + constants,
     }
 }
 
@@ -99,40 +89,58 @@ struct Model<'a> {
 impl Model<'_> {
     fn price(&self, reg: Reg) -> Price {
         let Step { width, op } = self.steps[reg];
-        let words = if width == 128 { 2.0 } else { 1.0 };
-        let x86 = self.table.family == Family::X86_64;
+        let CostTable { family, immediate, register, shift, .. } = *self.table;
+        let is_wide_product =
+            |reg: Reg| matches!(self.steps[reg].op, Op::Binary(Binary::MulWide, ..));
+        let is_product =
+            |reg: Reg| matches!(self.steps[reg].op, Op::Binary(Binary::Mul, ..)) && width <= 64;
         match op {
             Op::Input(Input::Numerator) => self.numerator(),
             Op::Input(_) | Op::Const(_) => Price::default(),
+            // The low word of a wide product is ready a cycle early.
+            Op::Unary(Unary::Truncate, a) if is_wide_product(a) => {
+                Price { latency: -1.0, ..Price::default() }
+            }
+            Op::Binary(Binary::Add, a, _) if is_wide_product(a) => register.beside(register),
             Op::Unary(Unary::Truncate | Unary::High, _) | Op::Binary(Binary::Concat, ..) => {
                 Price::default()
             }
-            Op::Unary(Unary::ZeroExtend, _) if width == 128 => Price::simple(0.0, 1.0),
-            Op::Unary(Unary::ZeroExtend, a) if x86 && self.steps[a].width == 32 => Price::default(),
-            Op::Unary(Unary::ZeroExtend | Unary::SignExtend, _) => Price::simple(1.0, 1.0),
-            Op::Unary(Unary::Abs, _) => Price::simple(2.0, 2.0),
+            Op::Unary(Unary::ZeroExtend, _) if width == 128 => Price { latency: 0.0, ..immediate },
+            Op::Unary(Unary::ZeroExtend, a) if self.steps[a].width == 32 => self.zero_extend_32(),
+            Op::Unary(Unary::ZeroExtend | Unary::SignExtend, _) if family == Family::X86_64 => {
+                immediate
+            }
+            Op::Unary(Unary::ZeroExtend | Unary::SignExtend, _) => shift,
+            Op::Unary(Unary::Abs, _) => immediate.then(immediate),
             Op::Binary(Binary::Mul, ..) => self.multiply(width),
             Op::Binary(Binary::MulHigh | Binary::MulHighSigned, ..) => self.multiply_high(width),
             Op::Binary(Binary::MulWide, ..) => self.multiply_wide(),
-            Op::Binary(Binary::Div, ..) => Price::multiply(self.table.divide, 2.0),
-            // The low word of a wide product is ready a cycle early, so the carry costs no more.
-            Op::Binary(Binary::Add, a, _)
-                if matches!(self.steps[a].op, Op::Binary(Binary::MulWide, ..)) =>
+            Op::Binary(Binary::Div, ..) => self.table.divide,
+            // `madd` and `msub`.
+            Op::Binary(kind @ (Binary::Add | Binary::Sub), a, b)
+                if family == Family::Aarch64
+                    && (is_product(b) || kind == Binary::Add && is_product(a)) =>
             {
-                Price::simple(1.0, 2.0)
+                Price::default()
             }
-            Op::Binary(kind @ (Binary::Add | Binary::Sub), a, b) => {
-                let fused = self
-                    .fused(kind, b)
-                    .or_else(|| self.fused(kind, a).filter(|_| kind == Binary::Add));
-                fused.unwrap_or(Price::simple(words, words))
+            Op::Binary(Binary::Add | Binary::Sub, ..) if width == 128 => register.then(register),
+            Op::Compare(_, a, _) if self.steps[a].width == 128 => {
+                register.beside(register).then(register)
             }
-            Op::Binary(Binary::And | Binary::AndNot, ..) | Op::Shift(..) | Op::Select(..) => {
-                Price::simple(1.0, words)
-            }
-            Op::Compare(_, a, _) if self.steps[a].width == 128 => Price::simple(2.0, 3.0),
-            Op::Compare(..) => Price::simple(1.0, 1.0),
+            Op::Binary(..) if width == 128 => register.beside(register),
+            Op::Binary(_, _, b) | Op::Compare(_, _, b) => match self.steps[b].op {
+                Op::Const(_) if self.constant_moves(self.steps[reg], b) == 0.0 => immediate,
+                _ => register,
+            },
+            Op::Shift(Shift::RotateRight, ..) => self.table.rotate,
+            Op::Shift(..) => shift,
+            Op::Select(..) if width == 128 => immediate.beside(immediate),
+            Op::Select(..) => immediate,
         }
+    }
+
+    fn zero_extend_32(&self) -> Price {
+        if self.table.family == Family::X86_64 { Price::default() } else { self.table.register }
     }
 
     /// A recipe that starts from the parts of an affine numerator saves computing it.
@@ -140,62 +148,62 @@ impl Model<'_> {
         let Some(affine) = self.question.affine else {
             return Price::default();
         };
-        let additions = f32::from(u8::from(affine.addend.is_some()) + u8::from(affine.offset != 0));
-        let scaling = match affine.scale.unsigned_abs().is_power_of_two() {
-            true => Price::simple(1.0, 1.0),
-            false => self.multiply(self.question.ty.width),
-        };
-        let fused = self.table.family == Family::Aarch64 && additions > 0.0;
-        let additions = additions - f32::from(u8::from(fused));
-        scaling.then(Price::simple(additions, additions))
+        let is_shift = affine.scale.unsigned_abs().is_power_of_two();
+        let scaling =
+            if is_shift { self.table.shift } else { self.multiply(self.question.ty.width) };
+        let additions = usize::from(affine.addend.is_some()) + usize::from(affine.offset != 0);
+        let fused = usize::from(self.table.family == Family::Aarch64);
+        (fused..additions).fold(scaling, |price, _| price.then(self.table.register))
     }
 
     fn multiply(&self, width: u32) -> Price {
+        let CostTable { register, multiply_32, multiply_64, .. } = *self.table;
         match width {
-            0..=32 => Price::multiply(self.table.multiply_32, 1.0),
-            33..=64 => Price::multiply(self.table.multiply_64, 1.0),
+            0..=32 => multiply_32,
+            33..=64 => multiply_64,
             _ => self
                 .multiply_wide()
-                .beside(self.multiply(64))
-                .beside(self.multiply(64))
-                .then(Price::simple(2.0, 2.0)),
+                .beside(multiply_64)
+                .beside(multiply_64)
+                .then(register)
+                .then(register),
         }
     }
 
     fn multiply_high(&self, width: u32) -> Price {
         match self.table.family {
-            Family::X86_64 => Price::multiply(self.table.multiply_high, 2.0),
-            _ if width == 64 => Price::multiply(self.table.multiply_high, 1.0),
-            // Both operands are extended, and the 64-bit product is shifted.
-            _ => Price::simple(1.0, 1.0).then(self.multiply(64)).then(Price::simple(1.0, 1.0)),
+            Family::Aarch64 | Family::Other if width < 64 => {
+                self.zero_extend_32().then(self.table.multiply_64).then(self.table.shift)
+            }
+            _ => self.table.multiply_high,
         }
     }
 
     fn multiply_wide(&self) -> Price {
         match self.table.family {
-            Family::X86_64 => self.multiply_high(64),
-            _ => self.multiply_high(64).beside(self.multiply(64)),
+            Family::X86_64 => self.table.multiply_high,
+            _ => self.table.multiply_high.beside(self.table.multiply_64),
         }
     }
 
-    /// What an addition or subtraction adds to the price of `operand`, if it absorbs that step.
-    fn fused(&self, kind: Binary, operand: Reg) -> Option<Price> {
-        let scaled = Price::simple(self.table.scaled_add - 1.0, 0.0);
-        match (self.table.family, self.steps[operand].op) {
-            _ if self.steps[operand].width > 64 => None,
-            // Zen splits a scaled `lea` in two.
-            (Family::X86_64, Op::Shift(Shift::Left, _, 1..=3)) if kind == Binary::Add => {
-                Some(Price { operations: 0.5, ..scaled })
+    /// The left shift that an addition or subtraction absorbs, its operand, and their joint price.
+    fn absorbed_shift(&self, op: Op) -> Option<(Reg, Reg, Price)> {
+        let Op::Binary(kind @ (Binary::Add | Binary::Sub), a, b) = op else {
+            return None;
+        };
+        let absorb = |operand: Reg| match (self.table.family, self.steps[operand].op) {
+            (Family::X86_64, Op::Shift(Shift::Left, x, 1..=3)) if kind == Binary::Add => {
+                Some((operand, x, self.table.scaled_add))
             }
-            (Family::Aarch64, Op::Shift(Shift::Left, _, 1..=4)) => {
-                Some(Price { operations: 0.5, ..scaled })
+            (Family::Aarch64, Op::Shift(Shift::Left, x, 1..=4)) => {
+                Some((operand, x, self.table.scaled_add))
             }
-            (Family::Aarch64, Op::Shift(Shift::Left, ..)) => {
-                Some(Price::simple(self.table.shifted_add - 1.0, 0.5))
+            (Family::Aarch64, Op::Shift(Shift::Left, x, _)) => {
+                Some((operand, x, self.table.shifted_add))
             }
-            (Family::Aarch64, Op::Binary(Binary::Mul, ..)) => Some(Price::default()),
             _ => None,
-        }
+        };
+        absorb(b).or_else(|| absorb(a).filter(|_| kind == Binary::Add))
     }
 
     /// The instructions that put `operand` in a register, if it is a constant that `user` cannot
@@ -219,6 +227,7 @@ impl Model<'_> {
             (Family::Aarch64, _) if self.question.in_loop => 1,
             _ => aarch64_moves(value, width),
         };
-        moves as f32
+        // On x86_64 a constant is a memory operand, or one move.
+        moves as f32 * if self.table.family == Family::X86_64 { 0.25 } else { 1.0 }
     }
 }

@@ -2,13 +2,14 @@
 
 use std::fmt;
 
+use crate::builder::Builder;
 use crate::cost::{Cost, estimate};
 pub use crate::methods::Decline;
 use crate::methods::{Answer, Draft, METHODS, Method, quotient};
 use crate::problem::{Goal, Problem};
 use crate::question::{Question, Want};
 use crate::range::Range;
-use crate::recipe::{Input, Recipe};
+use crate::recipe::{Binary, Input, Recipe};
 use crate::table::CostTable;
 
 /// Which sequences the pass chooses among.
@@ -135,28 +136,38 @@ fn finish(draft: Draft, problem: &Problem, question: &Question) -> Recipe {
 /// `auto` takes the cheapest of those that are never behind Cranelift's own sequence. The other
 /// strategies take the cheapest of their textbook sequences, and act as `auto` where none is exact.
 pub fn plan(question: &Question, strategy: Strategy, table: &CostTable) -> Option<Candidate> {
-    let baseline = optimised_stock(question, table);
-    let rank = |candidate: &Candidate| {
-        let preferred = candidate.strategies.contains(&strategy);
-        let tests_directly = candidate.method == "lkk" && preferred;
-        let safe = preferred || baseline.is_none_or(|stock| candidate.cost.never_behind(stock));
-        // Scores are positive, so their bits sort as they do.
-        (!tests_directly, !preferred, !safe, candidate.cost.score().to_bits())
+    let stock = optimised_stock(question);
+    let baselines: Vec<(&CostTable, Cost)> = stock
+        .iter()
+        .flat_map(|(recipe, blind)| {
+            [table].into_iter().chain(table.also).map(|core| (core, estimate(recipe, blind, core)))
+        })
+        .collect();
+    let is_safe = |candidate: &Candidate| {
+        baselines
+            .iter()
+            .all(|&(core, stock)| estimate(&candidate.recipe, question, core).never_behind(stock))
     };
-    survey(question, table)
+    let mut all: Vec<Candidate> = survey(question, table)
         .into_iter()
         .filter_map(|(_, offers)| offers.ok())
         .flatten()
-        .min_by_key(rank)
+        .collect();
+    all.sort_by(|a, b| a.cost.score().total_cmp(&b.cost.score()));
+    let preferred = |candidate: &Candidate| candidate.strategies.contains(&strategy);
+    let best = (all.iter().position(|candidate| preferred(candidate) && candidate.method == "lkk"))
+        .or_else(|| all.iter().position(preferred))
+        .or_else(|| all.iter().position(is_safe));
+    all.into_iter().nth(best.unwrap_or(0))
 }
 
-/// The cost of the sequence that Cranelift's optimiser has for 32 and 64 bits. It knows no ranges.
-fn optimised_stock(question: &Question, table: &CostTable) -> Option<Cost> {
+/// The sequence that Cranelift's optimiser has for 32 and 64 bits, and the question as it sees it:
+/// without a range, and with constants built at the site.
+fn optimised_stock(question: &Question) -> Option<(Recipe, Question)> {
     let blind = Question { range: Range::full(question.ty.width), in_loop: false, ..*question };
     let problem = Problem::new(&blind);
-    (matches!(question.ty.width, 32 | 64) && !problem.d.is_power_of_two()).then(|| {
-        estimate(&finish(quotient::as_cranelift(&problem), &problem, &blind), &blind, table)
-    })
+    (matches!(question.ty.width, 32 | 64) && !problem.d.is_power_of_two())
+        .then(|| (finish(quotient::as_cranelift(&problem), &problem, &blind), blind))
 }
 
 /// What the site costs if it is left to Cranelift, which cannot compile one of 128 bits.
@@ -177,17 +188,18 @@ pub fn stock_cost(question: &Question, table: &CostTable, optimising: bool) -> O
             ..cost
         });
     }
-    optimised_stock(question, table)
-        .filter(|_| optimising)
-        .or_else(|| Some(hardware_cost(question, table)))
+    Some(match optimised_stock(question).filter(|_| optimising) {
+        Some((recipe, blind)) => estimate(&recipe, &blind, table),
+        None => hardware_cost(question, table),
+    })
 }
 
 /// The cost of a hardware divide, with the site's comparison if it has one.
 pub(crate) fn hardware_cost(question: &Question, table: &CostTable) -> Cost {
-    let mut builder = crate::builder::Builder::default();
+    let mut builder = Builder::default();
     let n = builder.input(Input::Numerator, question.ty.width);
     let d = builder.input(Input::Divisor, question.ty.width);
-    let mut result = builder.binary(crate::recipe::Binary::Div, n, d);
+    let mut result = builder.binary(Binary::Div, n, d);
     if let Want::Test(cond, constant) = question.want {
         result = builder.compare_with(cond, result, constant);
     }

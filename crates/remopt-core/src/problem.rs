@@ -85,6 +85,11 @@ impl Problem {
         }
     }
 
+    /// The numerators from zero up. What a recipe gives for the others is arbitrary.
+    pub fn without_negatives(&self) -> Self {
+        Self { below: 0, ..self.clone() }
+    }
+
     pub fn is_signed(&self) -> bool {
         self.below > 0
     }

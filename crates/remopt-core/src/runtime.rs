@@ -96,12 +96,13 @@ fn recipe(ty: IntType, want: Want) -> Recipe {
 fn direct(builder: &mut Builder, n: Reg, d: Reg, reciprocal: Reg, signed: bool) -> Reg {
     let c = builder.with_constant(Binary::Add, reciprocal, 1 + u128::from(signed));
     let fraction = builder.binary(Binary::Mul, n, c);
-    let floor = builder.binary(Binary::MulHigh, fraction, d);
+    let floor = builder.binary(Binary::MulHigh, d, fraction);
     if !signed {
         return floor;
     }
     let sign = builder.sign_mask(n);
-    let largest = builder.with_constant(Binary::Sub, d, 1);
-    let correction = builder.binary(Binary::And, sign, largest);
-    builder.sub(floor, correction)
+    let one = builder.constant(64, 1);
+    let lowest = builder.sub(one, d);
+    let correction = builder.binary(Binary::And, sign, lowest);
+    builder.add(correction, floor)
 }

@@ -13,12 +13,15 @@ pub(crate) struct Term {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Product {
     Multiply(u128),
-    /// The sum of the terms, times `2^factor + 1` unless `factor` is zero.
+    /// The sum of the terms, times `2^factor + 1` for each factor.
     Shifts {
-        factor: u32,
+        factors: &'static [u32],
         terms: Vec<Term>,
     },
 }
+
+/// Products of 3, 5 and 9, each of which is one `lea` or one shifted `add`.
+const FACTORS: [&[u32]; 9] = [&[], &[1], &[2], &[3], &[1, 2], &[2, 2], &[1, 3], &[2, 3], &[3, 3]];
 
 /// The plain multiply by `constant`, then its forms of up to three additions.
 pub(crate) fn products(constant: u128, width: u32) -> Vec<Product> {
@@ -26,14 +29,15 @@ pub(crate) fn products(constant: u128, width: u32) -> Vec<Product> {
     if width > 64 || constant >> 62 != 0 {
         return all;
     }
-    for (factor, multiple, most_terms) in [(0, 1, 3), (1, 3, 2), (2, 5, 2), (3, 9, 2)] {
-        for allow_negative in [false, true] {
-            if !constant.is_multiple_of(multiple) {
-                continue;
-            }
+    for factors in FACTORS {
+        let multiple: u128 = factors.iter().map(|factor| (1 << factor) + 1).product();
+        for allow_negative in
+            [false, true].into_iter().filter(|_| constant.is_multiple_of(multiple))
+        {
             let terms = digits(constant / multiple, allow_negative);
-            let fits = terms.len() <= most_terms && terms.iter().all(|term| term.shift < width);
-            let product = Product::Shifts { factor, terms };
+            let fits =
+                factors.len() + terms.len() <= 3 && terms.iter().all(|term| term.shift < width);
+            let product = Product::Shifts { factors, terms };
             if fits && !all.contains(&product) {
                 all.push(product);
             }
@@ -63,8 +67,8 @@ impl Product {
     pub fn times(&self, builder: &mut Builder, x: Reg) -> Reg {
         match self {
             Self::Multiply(constant) => builder.with_constant(Binary::Mul, x, *constant),
-            Self::Shifts { factor, terms } => {
-                let x = scale(builder, x, *factor);
+            Self::Shifts { factors, terms } => {
+                let x = scale(builder, x, factors);
                 // The greatest term is positive, so there is always one to start from.
                 let first = terms.iter().position(|term| !term.negative).unwrap_or_default();
                 let start = builder.shift(Shift::Left, x, terms[first].shift);
@@ -74,16 +78,16 @@ impl Product {
         }
     }
 
-    /// `n` less `x` times the constant.
-    pub fn subtract_from(&self, builder: &mut Builder, n: Reg, x: Reg) -> Reg {
+    /// `n` plus `x` times the constant, or `n` less it.
+    pub fn accumulate(&self, builder: &mut Builder, n: Reg, x: Reg, subtract: bool) -> Reg {
         match self {
             Self::Multiply(_) => {
                 let product = self.times(builder, x);
-                builder.sub(n, product)
+                if subtract { builder.sub(n, product) } else { builder.add(n, product) }
             }
-            Self::Shifts { factor, terms } => {
-                let x = scale(builder, x, *factor);
-                terms.iter().fold(n, |sum, term| term.accumulate(builder, sum, x, true))
+            Self::Shifts { factors, terms } => {
+                let x = scale(builder, x, factors);
+                terms.iter().fold(n, |sum, term| term.accumulate(builder, sum, x, subtract))
             }
         }
     }
@@ -100,9 +104,8 @@ impl Term {
     }
 }
 
-fn scale(builder: &mut Builder, x: Reg, factor: u32) -> Reg {
-    match factor {
-        0 => x,
-        shift => Term { shift, negative: false }.accumulate(builder, x, x, false),
-    }
+fn scale(builder: &mut Builder, x: Reg, factors: &[u32]) -> Reg {
+    factors
+        .iter()
+        .fold(x, |x, &shift| Term { shift, negative: false }.accumulate(builder, x, x, false))
 }

@@ -1,14 +1,26 @@
-//! What instructions cost on each family of cores, in cycles.
+//! What instructions cost on each core, in cycles. The aarch64 figures are those of LLVM's
+//! scheduling models, and the x86_64 ones are fitted to measurements on Zen 4.
 
-/// The latency of an operation, and how long it keeps its unit from starting the next.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Timing {
+/// One instruction's latency, and what it takes of the resources that bound throughput.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Price {
     pub latency: f32,
-    pub busy: f32,
+    /// Issue slots. An instruction that few ports accept counts for more than one.
+    pub slots: f32,
+    /// Cycles of the multiplier.
+    pub multiplier: f32,
+    /// Cycles of the shifter, where it is a unit of its own.
+    pub shifter: f32,
 }
 
-const fn timing(latency: f32, busy: f32) -> Timing {
-    Timing { latency, busy }
+const SIMPLE: Price = Price { latency: 1.0, slots: 1.0, multiplier: 0.0, shifter: 0.0 };
+
+const fn on_multiplier(latency: f32, multiplier: f32) -> Price {
+    Price { latency, multiplier, ..SIMPLE }
+}
+
+const fn on_shifter(latency: f32, shifter: f32) -> Price {
+    Price { latency, shifter, ..SIMPLE }
 }
 
 /// The instruction set, as far as it changes what Cranelift makes of a recipe.
@@ -22,64 +34,105 @@ pub enum Family {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct CostTable {
     pub family: Family,
-    /// Simple operations per cycle.
+    /// Issue slots per cycle.
     pub issue_width: f32,
-    pub multiply_32: Timing,
-    pub multiply_64: Timing,
-    pub multiply_high: Timing,
-    /// The latency of an addition that shifts an operand left by a few bits.
-    pub scaled_add: f32,
-    /// The latency of one that shifts in any other way, where that exists.
-    pub shifted_add: f32,
-    pub divide: Timing,
+    /// Other cores on which a recipe must not be behind Cranelift's either.
+    pub(crate) also: &'static [CostTable],
+    /// An addition, comparison or logical operation with an immediate, or a select.
+    pub(crate) immediate: Price,
+    /// The same on two registers.
+    pub(crate) register: Price,
+    pub(crate) shift: Price,
+    pub(crate) rotate: Price,
+    /// An addition that shifts an operand left by a few bits.
+    pub(crate) scaled_add: Price,
+    /// One that shifts further, on aarch64.
+    pub(crate) shifted_add: Price,
+    pub(crate) multiply_32: Price,
+    pub(crate) multiply_64: Price,
+    pub(crate) multiply_high: Price,
+    pub(crate) divide: Price,
 }
-
-/// A core with one multiplier, as Intel's and AMD's have up to Zen 4.
-pub const X86_64: CostTable = CostTable {
-    family: Family::X86_64,
-    issue_width: 4.0,
-    multiply_32: timing(3.0, 1.0),
-    multiply_64: timing(3.0, 1.0),
-    multiply_high: timing(4.0, 1.0),
-    scaled_add: 1.0,
-    shifted_add: 2.0,
-    divide: timing(14.0, 6.0),
-};
-
-/// A core whose 64-bit multiplies block the multiplier, such as Cortex-A57 and Neoverse N1.
-pub const AARCH64: CostTable = CostTable {
-    family: Family::Aarch64,
-    issue_width: 2.5,
-    multiply_32: timing(2.5, 1.0),
-    multiply_64: timing(4.5, 3.0),
-    multiply_high: timing(5.5, 4.0),
-    scaled_add: 2.0,
-    shifted_add: 2.0,
-    divide: timing(14.0, 12.0),
-};
-
-/// A core with two pipelined 64-bit multipliers, such as Neoverse V2 and Apple M1.
-pub const AARCH64_FAST_MULTIPLY: CostTable = CostTable {
-    family: Family::Aarch64,
-    issue_width: 6.0,
-    multiply_32: timing(2.5, 0.5),
-    multiply_64: timing(2.5, 0.5),
-    multiply_high: timing(3.0, 0.5),
-    scaled_add: 1.5,
-    shifted_add: 2.0,
-    divide: timing(12.0, 7.0),
-};
 
 /// Any other target: slow wide multiplies, dear constants, and nothing fused.
 pub const CAUTIOUS: CostTable = CostTable {
     family: Family::Other,
     issue_width: 2.0,
-    multiply_32: timing(3.0, 1.0),
-    multiply_64: timing(5.0, 3.0),
-    multiply_high: timing(6.0, 4.0),
-    scaled_add: 2.0,
-    shifted_add: 2.0,
-    divide: timing(25.0, 20.0),
+    also: &[],
+    immediate: SIMPLE,
+    register: SIMPLE,
+    shift: SIMPLE,
+    rotate: Price { latency: 2.0, slots: 3.0, ..SIMPLE },
+    scaled_add: SIMPLE,
+    shifted_add: SIMPLE,
+    multiply_32: on_multiplier(3.0, 1.0),
+    multiply_64: on_multiplier(5.0, 3.0),
+    multiply_high: on_multiplier(6.0, 4.0),
+    divide: on_multiplier(25.0, 20.0),
+};
+
+/// A core with one multiplier, as Intel's and AMD's have up to Zen 4.
+pub const X86_64: CostTable = CostTable {
+    family: Family::X86_64,
+    issue_width: 3.25,
+    shift: Price { slots: 1.5, ..SIMPLE },
+    rotate: Price { slots: 1.5, ..SIMPLE },
+    scaled_add: Price { slots: 1.25, ..SIMPLE },
+    multiply_32: Price { slots: 1.5, ..on_multiplier(3.0, 1.0) },
+    multiply_64: Price { slots: 1.5, ..on_multiplier(3.0, 1.0) },
+    multiply_high: Price { slots: 2.0, ..on_multiplier(4.0, 1.125) },
+    divide: on_multiplier(14.0, 6.0),
+    ..CAUTIOUS
+};
+
+/// The default for aarch64: the best for a slow multiplier among the recipes that lose on no core.
+pub const AARCH64: CostTable =
+    CostTable { also: &[CORTEX_A57, NEOVERSE_V2, APPLE_M1], ..NEOVERSE_N1 };
+
+/// A 64-bit multiply blocks the multiplier for three cycles.
+pub const NEOVERSE_N1: CostTable = CostTable {
+    family: Family::Aarch64,
+    issue_width: 2.5,
+    rotate: SIMPLE,
+    shifted_add: on_multiplier(2.0, 1.0),
+    multiply_32: on_multiplier(2.0, 1.0),
+    multiply_64: on_multiplier(4.0, 3.0),
+    multiply_high: on_multiplier(5.0, 3.0),
+    divide: on_multiplier(14.0, 12.0),
+    ..CAUTIOUS
+};
+
+pub const CORTEX_A57: CostTable = CostTable {
+    rotate: on_multiplier(3.0, 1.0),
+    scaled_add: on_multiplier(2.0, 1.0),
+    multiply_32: on_multiplier(3.0, 1.0),
+    multiply_64: on_multiplier(5.0, 1.0),
+    multiply_high: on_multiplier(6.0, 1.0),
+    ..NEOVERSE_N1
+};
+
+pub const NEOVERSE_V2: CostTable = CostTable {
+    issue_width: 4.25,
+    shifted_add: on_multiplier(2.0, 0.5),
+    multiply_32: on_multiplier(2.0, 0.5),
+    multiply_64: on_multiplier(2.0, 0.5),
+    multiply_high: on_multiplier(3.0, 0.5),
+    divide: on_multiplier(12.0, 7.0),
+    ..NEOVERSE_N1
+};
+
+/// LLVM's model sends every operation on two registers through the shifter.
+pub const APPLE_M1: CostTable = CostTable {
+    issue_width: 4.0,
+    register: on_shifter(2.0, 1.0),
+    shift: on_shifter(1.0, 0.5),
+    rotate: on_shifter(2.0, 1.0),
+    scaled_add: on_shifter(2.0, 1.0),
+    shifted_add: on_shifter(2.0, 1.0),
+    multiply_32: on_multiplier(4.0, 1.0),
+    multiply_64: on_multiplier(5.0, 1.0),
+    multiply_high: on_multiplier(5.0, 1.0),
+    ..NEOVERSE_V2
 };
 
 /// How many instructions aarch64 needs to put a constant of up to 64 bits in a register.

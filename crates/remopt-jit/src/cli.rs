@@ -124,7 +124,6 @@ enum CoreName {
     Generic,
     CortexA57,
     NeoverseN1,
-    FastMultiply,
     NeoverseV2,
     AppleM1,
 }
@@ -143,10 +142,11 @@ impl Arguments {
                 LevelName::SpeedAndSize => OptLevel::SpeedAndSize,
             }),
             tune: match self.tune {
-                CoreName::Generic | CoreName::CortexA57 | CoreName::NeoverseN1 => Tune::Generic,
-                CoreName::FastMultiply | CoreName::NeoverseV2 | CoreName::AppleM1 => {
-                    Tune::FastMultiply
-                }
+                CoreName::Generic => Tune::Generic,
+                CoreName::CortexA57 => Tune::CortexA57,
+                CoreName::NeoverseN1 => Tune::NeoverseN1,
+                CoreName::NeoverseV2 => Tune::NeoverseV2,
+                CoreName::AppleM1 => Tune::AppleM1,
             },
             hoist: self.hoist,
         }

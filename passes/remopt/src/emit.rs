@@ -232,7 +232,7 @@ fn binary(cursor: &mut FuncCursor<'_>, kind: Binary, a: Value, b: Value) -> Valu
         Binary::And => cursor.ins().band(a, b),
         Binary::AndNot => {
             let inverted = cursor.ins().bnot(b);
-            cursor.ins().band(a, inverted)
+            cursor.ins().band(inverted, a)
         }
         Binary::Concat => cursor.ins().iconcat(a, b),
         Binary::Div => cursor.ins().udiv(a, b),

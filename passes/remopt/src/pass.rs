@@ -15,17 +15,22 @@ use target_lexicon::Architecture;
 use crate::report::{Outcome, Reason, Report};
 use crate::{constant, hoist};
 
-/// Which cores the cost table describes. The choice changes speed, never results.
+/// Which cores the cost table describes. The choice changes speed, never results, and a core of
+/// another architecture than the target's counts as `Generic`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Tune {
-    /// Any core of the architecture. On aarch64 this assumes a slow 64-bit multiplier, as in
-    /// Cortex-A57 and Neoverse N1.
+    /// Any core. On aarch64 a sequence must be no slower than Cranelift's on all of those below.
     #[default]
     Generic,
-    /// An aarch64 core with a fast 64-bit multiplier, such as Neoverse V2 or Apple M1. Other
-    /// architectures treat it as `Generic`.
-    FastMultiply,
+    /// Arm Cortex-A57.
+    CortexA57,
+    /// Arm Neoverse N1, and other cores with a slow 64-bit multiplier.
+    NeoverseN1,
+    /// Arm Neoverse V2, and other cores with a fast 64-bit multiplier.
+    NeoverseV2,
+    /// Apple M1.
+    AppleM1,
 }
 
 /// The pass with its options. Keep one for many functions: it remembers the sequences it chose.
@@ -36,7 +41,7 @@ pub enum Tune {
 /// # let mut func = Function::new();
 /// use remopt::{Pass, Tune};
 ///
-/// let mut pass = Pass::new(&*isa).tune(Tune::FastMultiply).hoist(true);
+/// let mut pass = Pass::new(&*isa).tune(Tune::NeoverseV2).hoist(true);
 /// for site in pass.run(&mut func).sites() {
 ///     println!("{site}");
 /// }
@@ -124,7 +129,10 @@ impl Pass {
         match (self.family, self.tune) {
             (Family::X86_64, _) => &table::X86_64,
             (Family::Aarch64, Tune::Generic) => &table::AARCH64,
-            (Family::Aarch64, Tune::FastMultiply) => &table::AARCH64_FAST_MULTIPLY,
+            (Family::Aarch64, Tune::CortexA57) => &table::CORTEX_A57,
+            (Family::Aarch64, Tune::NeoverseN1) => &table::NEOVERSE_N1,
+            (Family::Aarch64, Tune::NeoverseV2) => &table::NEOVERSE_V2,
+            (Family::Aarch64, Tune::AppleM1) => &table::APPLE_M1,
             (Family::Other, _) => &table::CAUTIOUS,
         }
     }

@@ -9,9 +9,10 @@
 //!   keeps `α`, `γ` and `β` in `0..d`. The error then does not grow with `a`.
 
 use super::{Fraction, reciprocal};
+use crate::builder::Builder;
 use crate::problem::Problem;
 use crate::question::Affine;
-use crate::recipe::{Binary, Input};
+use crate::recipe::{Binary, Input, Reg};
 
 pub(super) fn fractions(problem: &Problem) -> Vec<Fraction> {
     let Some(affine) = problem.affine else {
@@ -58,13 +59,27 @@ fn fraction(problem: &Problem, affine: &Affine, bits: u32) -> Fraction {
         }
         None => builder.with_constant(Binary::Add, scaled, offset),
     };
+    let sign = sign_of_total(problem, affine, &mut builder);
     Fraction {
         builder,
         value,
         bits,
         error,
         rounded_down: false,
+        sign,
         label: format!("affine, F = {bits}"),
         textbook: false,
     }
+}
+
+/// Without `y`, `a·x + b < 0` exactly when `±x + floor(b / |a|) < 0`, which needs no multiply. That
+/// sum is no larger than `n`, so it fits.
+fn sign_of_total(problem: &Problem, affine: &Affine, builder: &mut Builder) -> Option<Reg> {
+    if affine.addend.is_some() || affine.scale == 0 {
+        return None;
+    }
+    let x = builder.input(Input::Factor, problem.width);
+    let x = builder.resize(x, 64, affine.factor.0 < 0);
+    let threshold = builder.constant(64, affine.offset.div_euclid(affine.scale.abs()) as u128);
+    Some(if affine.scale < 0 { builder.sub(threshold, x) } else { builder.add(x, threshold) })
 }

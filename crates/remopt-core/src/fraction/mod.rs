@@ -11,6 +11,7 @@
 //! obtain a fraction, with its error.
 
 mod affine;
+mod halves;
 mod narrow;
 mod wide;
 
@@ -27,6 +28,8 @@ pub(crate) struct Fraction {
     pub error: u128,
     /// For `n >= 0` and `r > 0` the value may be one less than a fraction, so `E > -d`.
     pub rounded_down: bool,
+    /// A cheaper value than the numerator that has its sign.
+    pub sign: Option<Reg>,
     pub label: String,
     /// This is the fraction of the paper's own listings.
     pub textbook: bool,
@@ -49,7 +52,7 @@ pub(crate) fn offer_each(
     let mut decline = Decline::DivisorTooLarge;
     let mut drafts = Vec::new();
     let all = [narrow::fractions(problem), affine::fractions(problem), wide::fractions(problem)];
-    for fraction in all.into_iter().flatten() {
+    for fraction in halves::fraction(problem).into_iter().chain(all.into_iter().flatten()) {
         let exact = require_below(fraction.error, fraction.modulus(), fraction.bits);
         match exact.and_then(|()| read(fraction)) {
             Ok(more) => drafts.extend(more),

@@ -41,6 +41,7 @@ pub(super) fn fractions(problem: &Problem) -> Vec<Fraction> {
                 bits,
                 error: e.saturating_mul(problem.largest()),
                 rounded_down: false,
+                sign: None,
                 label: format!("F = {bits}{}", if shift == 0 { "" } else { " by shift" }),
                 textbook: bits == doubled && shift == 0,
             });

@@ -36,7 +36,8 @@ fn terms(builder: &mut Builder, n: Reg, reciprocal: u128, signed: bool) -> (Reg,
     // A signed multiply reads a low word with its top bit set as m less, which `hi` repays.
     let borrow = if signed { (reciprocal >> 63) & 1 } else { 0 };
     let kind = if signed { Binary::MulHighSigned } else { Binary::MulHigh };
-    let high = builder.with_constant(kind, n, reciprocal);
+    let low_word = builder.constant(64, reciprocal);
+    let high = builder.binary(kind, low_word, n);
     (builder.with_constant(Binary::Mul, n, (reciprocal >> 64) + borrow), high)
 }
 
@@ -61,6 +62,7 @@ fn one_word(problem: &Problem, rounded_down: bool) -> Fraction {
         bits: 64,
         error: 2 * problem.d - 1,
         rounded_down,
+        sign: None,
         label,
         textbook: !rounded_down,
     }
@@ -73,16 +75,17 @@ fn two_words(problem: &Problem) -> Fraction {
     let (low_early, low_late) = terms(&mut builder, low, scaled_reciprocal(1, d), false);
     let (high_early, high_late) =
         terms(&mut builder, high, scaled_reciprocal((1 << 64) % d, d), false);
-    let mut value = builder.with_constant(Binary::Add, low_early, 2);
-    for term in [low_late, high_early, high_late] {
-        value = builder.add(value, term);
-    }
+    let low_sum = builder.add(low_early, low_late);
+    let raised = builder.with_constant(Binary::Add, high_early, 2);
+    let high_sum = builder.add(raised, high_late);
+    let value = builder.add(low_sum, high_sum);
     Fraction {
         builder,
         value,
         bits: 64,
         error: 4 * d - 1,
         rounded_down: false,
+        sign: None,
         label: "two words".into(),
         textbook: true,
     }

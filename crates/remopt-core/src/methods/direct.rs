@@ -17,7 +17,8 @@ pub(super) fn offer(problem: &Problem) -> Result<Vec<Draft>, Decline> {
 
 fn drafts(problem: &Problem, fraction: &Fraction) -> Vec<Draft> {
     let finish = |mut builder: Builder, floor: Reg| {
-        let remainder = subtract_if_negative(problem, &mut builder, floor, problem.d - 1);
+        let remainder =
+            subtract_if_negative(problem, &mut builder, floor, problem.d - 1, fraction.sign);
         Draft::new(builder, Answer::Remainder(remainder))
             .labelled(&fraction.label)
             .textbook_if(fraction.textbook)
@@ -27,7 +28,9 @@ fn drafts(problem: &Problem, fraction: &Fraction) -> Vec<Draft> {
     }
     if fraction.bits == 64 {
         let mut builder = fraction.builder.clone();
-        let floor = builder.with_constant(Binary::MulHigh, fraction.value, problem.d);
+        // `mulx` wants its first operand in rdx, where a constant can stay.
+        let d = builder.constant(64, problem.d);
+        let floor = builder.binary(Binary::MulHigh, d, fraction.value);
         let subtracted = one_subtraction(problem, fraction)
             .map(|(builder, floor)| finish(builder, floor).tuned("shift-add", true));
         return [finish(builder, floor)].into_iter().chain(subtracted).collect();
@@ -55,7 +58,8 @@ fn drafts(problem: &Problem, fraction: &Fraction) -> Vec<Draft> {
 fn one_subtraction(problem: &Problem, fraction: &Fraction) -> Option<(Builder, Reg)> {
     let (j, k) = (bits::length(problem.d), problem.d.trailing_zeros());
     let exact = problem.d == (1 << j) - (1 << k) && fraction.error + (1 << j) <= fraction.modulus();
-    (exact && !problem.is_signed()).then(|| {
+    // After the four multiplies of a 128-bit numerator, the shifts measure slower than a fifth.
+    (exact && !problem.is_signed() && problem.word() <= 64).then(|| {
         let mut builder = fraction.builder.clone();
         let part = builder.shift(Shift::Right, fraction.value, j - k);
         let scaled = builder.sub(fraction.value, part);
@@ -64,25 +68,23 @@ fn one_subtraction(problem: &Problem, fraction: &Fraction) -> Option<(Builder, R
     })
 }
 
-/// `value`, less `amount` when the numerator is negative.
+/// `value`, less `amount` when the numerator is negative, which `sign` may tell in its place.
 pub(super) fn subtract_if_negative(
     problem: &Problem,
     builder: &mut Builder,
     value: Reg,
     amount: u128,
+    sign: Option<Reg>,
 ) -> Reg {
     if !problem.is_signed() {
         return value;
     }
-    let (width, ones) = (builder.width(value), bits::length(amount));
-    let correction =
-        if amount == bits::mask(ones) && bits::length(problem.largest()) + ones <= width {
-            // The numerator has that many copies of its sign, and one shift isolates them.
-            let n = problem.numerator(builder, width);
-            builder.shift(Shift::Right, n, width - ones)
-        } else {
-            let sign = problem.sign_mask(builder, width);
-            builder.with_constant(Binary::And, sign, amount)
-        };
-    builder.sub(value, correction)
+    // Adding puts the short branch first in Cranelift's order, which on Zen 4 is a third faster.
+    let width = builder.width(value);
+    let sign = match sign.map(|sign| builder.sign_mask(sign)) {
+        Some(mask) => builder.resize(mask, width, true),
+        None => problem.sign_mask(builder, width),
+    };
+    let correction = builder.with_constant(Binary::And, sign, amount.wrapping_neg());
+    builder.add(correction, value)
 }

@@ -9,6 +9,10 @@
 //! fraction of a numerator of the other sign is masked to zero, which no such interval contains:
 //! the fraction of a negative `n` has `f·d >= m - error > 0`.
 //!
+//! Where there is room, the numerator itself serves as the mask. Clearing its bits from the fraction
+//! takes off at most `N = max |n|` when `n >= 0`, and leaves less than `N` when `n < 0`. Thresholds
+//! lowered by `N` tell all of these apart if `error + 2N·d < m`.
+//!
 //! Signed divisibility adds `B = ceil(error / d)` to the fraction. Its error is then in
 //! `0..2·error + d`, for either sign, so if that is below `m` the sum is a fraction of `n mod d`.
 
@@ -19,13 +23,16 @@ use crate::recipe::Binary;
 
 pub(super) fn offer(problem: &Problem) -> Result<Vec<Draft>, Decline> {
     require(problem.is_test(), Decline::NotATest)?;
-    fraction::offer_each(problem, |fraction| draft(problem, fraction).map(|draft| vec![draft]))
+    // The fraction of a negative numerator is masked out, so the cheaper unsigned one serves.
+    let masks_negatives = matches!(problem.goal, Goal::Positive(..)) && problem.word() > 32;
+    let source = if masks_negatives { &problem.without_negatives() } else { problem };
+    fraction::offer_each(source, |fraction| draft(problem, fraction).map(|draft| vec![draft]))
 }
 
 fn draft(problem: &Problem, fraction: Fraction) -> Result<Draft, Decline> {
     let (d, m, signed) = (problem.d, fraction.modulus(), problem.is_signed());
     let Fraction { mut builder, value, bits, error, .. } = fraction;
-    let width = builder.width(value);
+    let (width, largest) = (builder.width(value), problem.largest());
     let threshold = |k: u128| (k * m).div_ceil(d);
     let start = |k: u128| if k == d { m } else { threshold(k) - u128::from(fraction.rounded_down) };
     let (value, (low, end)) = match problem.goal {
@@ -35,6 +42,16 @@ fn draft(problem: &Problem, fraction: Fraction) -> Result<Draft, Decline> {
             (builder.with_constant(Binary::And, biased, m - 1), (0, threshold(1)))
         }
         Goal::Zero => (value, (0, start(1))),
+        Goal::Positive(low, high)
+            if signed
+                && bits == width
+                && largest >> 32 == 0
+                && error + (2 * largest + 1) * d < m =>
+        {
+            let n = problem.numerator(&mut builder, width);
+            let lowered = |k: u128| if k == d { m } else { start(k) - largest };
+            (builder.binary(Binary::AndNot, value, n), (lowered(low), lowered(high + 1)))
+        }
         Goal::Positive(low, high) if signed => {
             let sign = problem.sign_mask(&mut builder, width);
             (builder.binary(Binary::AndNot, value, sign), (start(low), start(high + 1)))

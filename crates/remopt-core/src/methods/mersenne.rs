@@ -15,10 +15,13 @@ use crate::recipe::Shift;
 pub(super) fn offer(problem: &Problem) -> Result<Vec<Draft>, Decline> {
     let j = bits::length(problem.d);
     require(problem.d == bits::mask(j), Decline::NotMersenne)?;
-    fraction::offer_each(problem, |Fraction { mut builder, value, bits, error, label, .. }| {
-        fraction::require_below(error, 1 << (bits - j), bits)?;
-        let top = builder.shift(Shift::Right, value, bits - j);
-        let remainder = subtract_if_negative(problem, &mut builder, top, problem.d);
-        Ok(vec![Draft::new(builder, Answer::Remainder(remainder)).labelled(&label)])
-    })
+    fraction::offer_each(
+        problem,
+        |Fraction { mut builder, value, bits, error, sign, label, .. }| {
+            fraction::require_below(error, 1 << (bits - j), bits)?;
+            let top = builder.shift(Shift::Right, value, bits - j);
+            let remainder = subtract_if_negative(problem, &mut builder, top, problem.d, sign);
+            Ok(vec![Draft::new(builder, Answer::Remainder(remainder)).labelled(&label)])
+        },
+    )
 }

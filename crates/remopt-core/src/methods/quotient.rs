@@ -1,7 +1,8 @@
 //! The classic form, the paper's Algorithm 1: find `q` by a multiply, then take `n - q·d`.
 //!
 //! With `c·d = 2^s + e`, `c·n / 2^s = n/d + e·n / (d·2^s)`. The last term cannot carry `n/d` past
-//! the next integer if `e·|n| < 2^s`. So the floor is `q` for `n >= 0`, and `q - 1` for `n < 0`.
+//! the next integer if `e·|n| < 2^s`. So the floor is `q` for `n >= 0`, and `q - 1` for `n < 0`, where
+//! equality is allowed too.
 //!
 //! The least such `c` can need one bit more than the word. There are three ways round that:
 //!
@@ -39,7 +40,7 @@ pub(super) fn offer(problem: &Problem) -> Result<Vec<Draft>, Decline> {
     }
     let mut signs = vec![Sign::OfNumerator];
     if problem.is_signed() && problem.goal != Goal::RemainderAndQuotient {
-        signs.push(Sign::Early);
+        signs.extend([Sign::Negated, Sign::Early]);
     }
     let mut drafts = Vec::new();
     for floor in floors.iter().flatten() {
@@ -66,6 +67,8 @@ enum Sign {
     /// Add the floor's sign bit, which waits for the multiply.
     OfFloor,
     OfNumerator,
+    /// Subtract the floor from the sign mask. That gives `-q`, whose multiples a `lea` can add.
+    Negated,
     /// Subtract `d` from `n` in place of adding 1, which is off the critical path altogether.
     Early,
 }
@@ -75,34 +78,44 @@ fn remainder(problem: &Problem, floor: &Floor, product: &Product, sign: Sign) ->
     let word = problem.word();
     let mut n = problem.numerator(&mut builder, word);
     let mut q = builder.resize(floor.value, word, problem.is_signed());
-    if sign == Sign::Early {
-        n = super::direct::subtract_if_negative(problem, &mut builder, n, problem.d);
-    } else if problem.is_signed() {
-        let negative =
-            builder.shift(Shift::Right, if sign == Sign::OfFloor { q } else { n }, word - 1);
-        q = builder.add(q, negative);
+    match sign {
+        _ if !problem.is_signed() => {}
+        Sign::Early => {
+            n = super::direct::subtract_if_negative(problem, &mut builder, n, problem.d, None)
+        }
+        Sign::Negated => {
+            let mask = builder.sign_mask(n);
+            q = builder.sub(mask, q);
+        }
+        Sign::OfFloor | Sign::OfNumerator => {
+            let negative =
+                builder.shift(Shift::Right, if sign == Sign::OfFloor { q } else { n }, word - 1);
+            q = builder.add(negative, q);
+        }
     }
-    let r = product.subtract_from(&mut builder, n, q);
-    Draft {
-        quotient: (sign != Sign::Early).then_some(q),
-        ..Draft::new(builder, Answer::Remainder(r))
-    }
-    .labelled(floor.label)
-    .textbook_if(floor.textbook)
-    .tuned("early sign", sign == Sign::Early)
-    .tuned("shift-add", !product.is_multiply())
+    let r = product.accumulate(&mut builder, n, q, sign != Sign::Negated);
+    let quotient = matches!(sign, Sign::OfFloor | Sign::OfNumerator).then_some(q);
+    Draft { quotient, ..Draft::new(builder, Answer::Remainder(r)) }
+        .labelled(floor.label)
+        .textbook_if(floor.textbook)
+        .tuned("early sign", sign == Sign::Early)
+        .tuned("negated", sign == Sign::Negated)
+        .tuned("shift-add", !product.is_multiply())
 }
 
-/// The least `s` from `from` on, with its `c`, that is exact for numerators up to `largest`.
-fn least_shift(d: u128, largest: u128, from: u32) -> Option<(u32, u128)> {
-    let exact = |&s: &u32| reciprocal(d, s).1.saturating_mul(largest) < 1 << s;
-    (from..128).find(exact).map(|s| (s, reciprocal(d, s).0))
+/// The least `s` from `from` on, with its `c`, that is exact for numerators in `-below..=above`.
+fn least_shift(d: u128, above: u128, below: u128, from: u32) -> Option<(u32, u128)> {
+    let exact = |&(s, (_, e)): &(u32, (u128, u128))| {
+        e.saturating_mul(above) < 1 << s && e.saturating_mul(below) <= 1 << s
+    };
+    (from..128).map(|s| (s, reciprocal(d, s))).find(exact).map(|(s, (c, _))| (s, c))
 }
 
 /// The whole product fits a register, so a low multiply and one shift do.
 fn low_product(problem: &Problem) -> Option<Floor> {
     let signed = problem.is_signed();
-    let (s, c) = least_shift(problem.d, problem.largest(), 1)?;
+    let (s, c) =
+        least_shift(problem.d, problem.above, problem.below, bits::length(problem.largest()) - 1)?;
     let needed = bits::length(c.checked_mul(problem.largest())?) + u32::from(signed);
     let word = [32, 64].into_iter().find(|&word| needed <= word && s < word)?;
     let (mut builder, n) = problem.start(word);
@@ -115,7 +128,8 @@ fn low_product(problem: &Problem) -> Option<Floor> {
 fn high_product(problem: &Problem, word: u32) -> Floor {
     let d = problem.d;
     // No shift below 128 is exact only for some unsigned d above 2^63, and then 128 is.
-    let (s, c) = least_shift(d, problem.largest(), word).unwrap_or((128, u128::MAX / d + 1));
+    let (s, c) =
+        least_shift(d, problem.above, problem.below, word).unwrap_or((128, u128::MAX / d + 1));
     let (mut builder, n) = problem.start(word);
     let fix_up = c > mask(word - u32::from(problem.is_signed()));
     let value = if problem.is_signed() {
@@ -143,7 +157,7 @@ fn high_product(problem: &Problem, word: u32) -> Floor {
 /// `floor(n / d) = floor((n >> k) / d0)` for `d = d0·2^k`.
 fn shifted_first(problem: &Problem) -> Option<Floor> {
     let (k, word) = (problem.d.trailing_zeros(), problem.word());
-    let (s, c) = least_shift(problem.d >> k, problem.above >> k, word)
+    let (s, c) = least_shift(problem.d >> k, problem.above >> k, 0, word)
         .filter(|&(_, c)| k > 0 && c <= mask(word))?;
     let (mut builder, n) = problem.start(word);
     let shifted = builder.shift(Shift::Right, n, k);
