@@ -3,9 +3,18 @@
 use crate::bits::{Cond, mask};
 use crate::recipe::{Binary, Input, Op, Recipe, Reg, Shift, Step, Unary};
 
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub(crate) struct Builder {
     steps: Vec<Step>,
+}
+
+/// Every clone is about to grow, so it gets room for a typical recipe at once.
+impl Clone for Builder {
+    fn clone(&self) -> Self {
+        let mut steps = Vec::with_capacity(self.steps.len() + 14);
+        steps.extend_from_slice(&self.steps);
+        Self { steps }
+    }
 }
 
 impl Builder {
@@ -173,14 +182,14 @@ impl Builder {
 
     /// The recipe, without the steps that its outputs do not need.
     pub fn finish(self, result: Reg, quotient: Option<Reg>) -> Recipe {
-        let draft = Recipe { steps: self.steps, result, quotient };
-        let needed = draft.needed(quotient.into_iter().chain([result]));
+        let mut recipe = Recipe { steps: self.steps, result, quotient };
+        let needed = recipe.needed(quotient.into_iter().chain([result]));
         let renumber = |reg: Reg| needed[..reg].iter().filter(|&&kept| kept).count();
-        let kept = draft.steps.iter().zip(&needed).filter(|(_, kept)| **kept);
-        Recipe {
-            steps: kept.map(|(step, _)| Step { op: step.op.rename(renumber), ..*step }).collect(),
-            result: renumber(result),
-            quotient: quotient.map(renumber),
+        if needed.contains(&false) {
+            let mut kept = needed.iter();
+            recipe.steps.retain(|_| kept.next() == Some(&true));
+            recipe.steps.iter_mut().for_each(|step| step.op = step.op.rename(renumber));
         }
+        Recipe { result: renumber(result), quotient: quotient.map(renumber), ..recipe }
     }
 }

@@ -65,9 +65,9 @@ pub fn survey(
         if question.want == Want::RemainderAndQuotient && !settled {
             drafts.retain(|draft| draft.quotient.is_some());
         }
-        let candidate = |draft: Draft| {
+        let candidate = |mut draft: Draft| {
             let strategies = if draft.textbook { method.strategies } else { &[] };
-            let variant = draft.variant.clone();
+            let variant = std::mem::take(&mut draft.variant);
             let recipe = finish(draft, &problem, question);
             let cost = estimate(&recipe, question, table);
             Candidate { variant, strategies, ..Candidate::new(method.name, recipe, cost) }
@@ -153,12 +153,15 @@ pub fn plan(question: &Question, strategy: Strategy, table: &CostTable) -> Optio
         .filter_map(|(_, offers)| offers.ok())
         .flatten()
         .collect();
-    all.sort_by(|a, b| a.cost.score().total_cmp(&b.cost.score()));
+    // Scores are positive, so their bits sort as they do.
+    all.sort_by_cached_key(|candidate| candidate.cost.score().to_bits());
     let preferred = |candidate: &Candidate| candidate.strategies.contains(&strategy);
     let best = (all.iter().position(|candidate| preferred(candidate) && candidate.method == "lkk"))
         .or_else(|| all.iter().position(preferred))
         .or_else(|| all.iter().position(is_safe));
-    all.into_iter().nth(best.unwrap_or(0))
+    let mut winner = all.into_iter().nth(best.unwrap_or(0))?;
+    winner.recipe.steps.shrink_to_fit();
+    Some(winner)
 }
 
 /// The sequence that Cranelift's optimiser has for 32 and 64 bits, and the question as it sees it:

@@ -23,7 +23,7 @@ pub(crate) enum Product {
 /// Products of 3, 5 and 9, each of which is one `lea` or one shifted `add`.
 const FACTORS: [&[u32]; 9] = [&[], &[1], &[2], &[3], &[1, 2], &[2, 2], &[1, 3], &[2, 3], &[3, 3]];
 
-/// The plain multiply by `constant`, then its forms of up to three additions.
+/// The plain multiply by `constant`, then its shortest forms of up to three additions.
 pub(crate) fn products(constant: u128, width: u32) -> Vec<Product> {
     let mut all = vec![Product::Multiply(constant)];
     if width > 64 || constant >> 62 != 0 {
@@ -43,6 +43,13 @@ pub(crate) fn products(constant: u128, width: u32) -> Vec<Product> {
             }
         }
     }
+    // Of the forms with equally many additions, any may be best. A longer one never is.
+    let additions = |product: &Product| match product {
+        Product::Multiply(_) => None,
+        Product::Shifts { factors, terms } => Some(factors.len() + terms.len()),
+    };
+    let fewest = all.iter().filter_map(additions).min();
+    all.retain(|product| additions(product) <= fewest);
     all
 }
 

@@ -80,7 +80,7 @@ pub const X86_64: CostTable = CostTable {
     scaled_add: Price { slots: 1.25, ..SIMPLE },
     multiply_32: Price { slots: 1.5, ..on_multiplier(3.0, 1.0) },
     multiply_64: Price { slots: 1.5, ..on_multiplier(3.0, 1.0) },
-    multiply_high: Price { slots: 2.0, ..on_multiplier(4.0, 1.125) },
+    multiply_high: Price { slots: 2.0, ..on_multiplier(4.0, 1.1875) },
     divide: on_multiplier(14.0, 6.0),
     ..CAUTIOUS
 };

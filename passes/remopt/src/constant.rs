@@ -206,7 +206,7 @@ impl Planner<'_> {
         let parts = affine::parts(self.func, &self.sites.uses, &mut self.ranges, numerator, ty);
         let in_loop = |member: &&Division| {
             let block = self.func.layout.inst_block(member.inst);
-            block.is_some_and(|block| self.flow.loops(self.func).innermost_loop(block).is_some())
+            block.is_some_and(|block| self.flow.is_in_cycle(block))
         };
         let question = Question {
             range: parts

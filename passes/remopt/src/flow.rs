@@ -28,6 +28,7 @@ pub(crate) struct Flow {
     first_edge: SecondaryMap<Block, usize>,
     dominators: OnceCell<(ControlFlowGraph, DominatorTree)>,
     loops: OnceCell<LoopAnalysis>,
+    cyclic: OnceCell<SecondaryMap<Block, bool>>,
 }
 
 impl Flow {
@@ -40,6 +41,7 @@ impl Flow {
             first_edge: SecondaryMap::with_capacity(blocks),
             dominators: OnceCell::new(),
             loops: OnceCell::new(),
+            cyclic: OnceCell::new(),
         };
         let mut stack: Vec<(Block, bool)> =
             func.layout.entry_block().map(|entry| (entry, false)).into_iter().collect();
@@ -91,6 +93,30 @@ impl Flow {
             _ => None,
         };
         self.edges_into(block).map(argument).collect()
+    }
+
+    /// Whether `block` can run twice in one call. This is Kosaraju's search for strongly connected
+    /// components, which costs a fraction of finding the natural loops.
+    pub fn is_in_cycle(&self, block: Block) -> bool {
+        self.cyclic.get_or_init(|| {
+            let mut cyclic = SecondaryMap::new();
+            let mut component: SecondaryMap<Block, Option<Block>> =
+                SecondaryMap::with_capacity(self.order.len());
+            let mut pending = Vec::new();
+            for &root in &self.order {
+                if component[root].is_none() {
+                    component[root] = Some(root);
+                    pending.push(root);
+                }
+                while let Some(block) = pending.pop() {
+                    for edge in self.edges_into(block) {
+                        pending.extend(component[edge.from].is_none().then_some(edge.from));
+                        cyclic[edge.from] |= *component[edge.from].get_or_insert(root) == root;
+                    }
+                }
+            }
+            cyclic
+        })[block]
     }
 
     fn dominators(&self, func: &Function) -> &(ControlFlowGraph, DominatorTree) {

@@ -78,7 +78,7 @@ impl<M: Module> Module for RemoptModule<M> {
         ctrl_plane: &mut ControlPlane,
     ) -> ModuleResult<()> {
         // The pass relies on valid input, and a fault is best reported on the code as it was written.
-        if self.isa().flags().enable_verifier() && crate::pass::divides(&ctx.func) {
+        if self.isa().flags().enable_verifier() && crate::sites::may_exist(&ctx.func) {
             cranelift_codegen::verify_function(&ctx.func, self.isa())
                 .map_err(CodegenError::from)?;
         }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use cranelift_codegen::ir::{Function, Inst, Opcode};
+use cranelift_codegen::ir::Function;
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_codegen::settings::OptLevel;
 use remopt_core::Strategy;
@@ -13,7 +13,7 @@ use remopt_core::table::{self, CostTable, Family};
 use target_lexicon::Architecture;
 
 use crate::report::{Outcome, Reason, Report};
-use crate::{constant, hoist};
+use crate::{constant, hoist, sites};
 
 /// Which cores the cost table describes. The choice changes speed, never results, and a core of
 /// another architecture than the target's counts as `Generic`.
@@ -101,11 +101,10 @@ impl Pass {
         Self { hoist, ..self }
     }
 
-    /// Rewrites the remainders of `func`. A function that neither divides nor takes a remainder
-    /// costs one scan and no allocation.
+    /// Rewrites the remainders of `func`. A function without any costs a quick scan and no allocation.
     pub fn run(&mut self, func: &mut Function) -> Report {
         let mut report = Report::default();
-        if !divides(func) {
+        if !sites::may_exist(func) {
             return report;
         }
         for round in 1..=MOST_ROUNDS {
@@ -150,16 +149,6 @@ impl Pass {
         let entry = self.plans.entry((*question, strategy, self.tune));
         entry.or_insert_with(|| plan(question, strategy, table).map(Arc::new)).clone()
     }
-}
-
-/// Scans the instruction table, which is faster than the layout and holds all that it holds.
-pub(crate) fn divides(func: &Function) -> bool {
-    (0..func.dfg.num_insts() as u32).map(Inst::from_u32).any(|inst| {
-        matches!(
-            func.dfg.insts[inst].opcode(),
-            Opcode::Urem | Opcode::Srem | Opcode::Udiv | Opcode::Sdiv
-        )
-    })
 }
 
 /// A rewrite can drop a use or reveal a constant, and so change the decision on a site that was

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use cranelift_codegen::entity::SecondaryMap;
+use cranelift_codegen::entity::{EntityRef, SecondaryMap};
 use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::{Function, Inst, InstructionData, Opcode, Value};
 use remopt_core::bits::{Cond, IntType, mask};
@@ -84,56 +84,112 @@ impl Division {
     }
 }
 
+/// False for nearly every function without a site. It scans the instruction table, which is faster
+/// than the layout and holds all that it holds.
+pub(crate) fn may_exist(func: &Function) -> bool {
+    let all =
+        || (0..func.dfg.num_insts() as u32).map(|index| &func.dfg.insts[Inst::from_u32(index)]);
+    let is_quotient =
+        |&value: &Value| matches!(definition(func, value), Some((Opcode::Udiv | Opcode::Sdiv, _)));
+    let leads_to_site = |data: &InstructionData| match data {
+        InstructionData::Binary { opcode: Opcode::Urem | Opcode::Srem, .. } => true,
+        InstructionData::Binary { opcode: Opcode::Imul | Opcode::Ishl, args } => {
+            args.iter().any(is_quotient)
+        }
+        _ => false,
+    };
+    all().any(is_division) && all().any(leads_to_site)
+}
+
+fn is_division(data: &InstructionData) -> bool {
+    matches!(
+        data,
+        InstructionData::Binary {
+            opcode: Opcode::Urem | Opcode::Srem | Opcode::Udiv | Opcode::Sdiv,
+            ..
+        }
+    )
+}
+
 impl Sites {
     pub fn find(func: &Function, flow: &Flow, ranges: &mut Ranges<'_>) -> Self {
-        let mut sites =
-            Self { reachable: Vec::new(), unreachable: Vec::new(), uses: SecondaryMap::new() };
-        sites.uses.resize(func.dfg.num_values());
-        let mut remainders: HashMap<Value, usize> = HashMap::new();
-        let mut divided: SecondaryMap<Value, bool> = SecondaryMap::new();
-        for inst in flow.order.iter().flat_map(|&block| func.layout.block_insts(block)) {
-            // Only an instruction that divides, or that uses what a division led to, needs a look.
-            let mut near_division = false;
-            sites.count_uses(func, inst, |value| near_division |= divided[value]);
-            let mut found = division(func, inst);
-            if near_division {
-                if let Some((index, test)) = test(func, inst, &remainders, ranges) {
-                    sites.reachable[index].tests.push(test);
+        let mut scan = Scan {
+            func,
+            sites: Self {
+                reachable: Vec::new(),
+                unreachable: Vec::new(),
+                uses: SecondaryMap::new(),
+            },
+            remainders: HashMap::new(),
+            divided: vec![false; func.dfg.num_values()],
+        };
+        scan.sites.uses.resize(func.dfg.num_values());
+        for &block in &flow.order {
+            let last = func.layout.last_inst(block);
+            for inst in func.layout.block_insts(block) {
+                if scan.count_uses(inst, Some(inst) == last) || is_division(&func.dfg.insts[inst]) {
+                    scan.examine(inst, ranges);
                 }
-                if let Some((Opcode::Imul | Opcode::Ishl, _)) = binary(func, inst) {
-                    divided[func.dfg.first_result(inst)] = true;
-                }
-                found = found.or_else(|| written_out(func, inst, ranges));
-            }
-            if let Some(found) = found {
-                divided[found.result] = true;
-                if found.form != Form::Quotient {
-                    remainders.insert(found.result, sites.reachable.len());
-                }
-                sites.reachable.push(found);
             }
         }
         let unreachable = func.layout.blocks().filter(|&block| !flow.is_reachable(block));
         for inst in unreachable.flat_map(|block| func.layout.block_insts(block)) {
-            sites.count_uses(func, inst, |_| {});
-            sites
+            scan.count_uses(inst, true);
+            scan.sites
                 .unreachable
                 .extend(division(func, inst).filter(|found| found.form == Form::Remainder));
         }
-        sites
-    }
-
-    fn count_uses(&mut self, func: &Function, inst: Inst, mut visit: impl FnMut(Value)) {
-        func.dfg.inst_values(inst).for_each(|value| {
-            let value = func.dfg.resolve_aliases(value);
-            self.uses[value] += 1;
-            visit(value);
-        });
+        scan.sites
     }
 
     /// Whether anything but a test uses the result.
     pub fn is_used_as_value(&self, division: &Division) -> bool {
         self.uses[division.result] as usize > division.tests.len()
+    }
+}
+
+struct Scan<'a> {
+    func: &'a Function,
+    sites: Sites,
+    /// The position of each remainder among the sites.
+    remainders: HashMap<Value, usize>,
+    /// By value: whether it is the result of a division, or a multiple of one.
+    divided: Vec<bool>,
+}
+
+impl Scan<'_> {
+    /// Returns whether a division led to one of the values. This runs for every instruction, so
+    /// the slower walk that covers block arguments is kept for those that may branch.
+    fn count_uses(&mut self, inst: Inst, may_branch: bool) -> bool {
+        let (dfg, mut near_division) = (&self.func.dfg, false);
+        let count = |value: Value| {
+            let value = dfg.resolve_aliases(value);
+            self.sites.uses[value] += 1;
+            near_division |= self.divided[value.index()];
+        };
+        if may_branch {
+            dfg.inst_values(inst).for_each(count)
+        } else {
+            dfg.inst_args(inst).iter().copied().for_each(count)
+        }
+        near_division
+    }
+
+    fn examine(&mut self, inst: Inst, ranges: &mut Ranges<'_>) {
+        let func = self.func;
+        if let Some((index, test)) = test(func, inst, &self.remainders, ranges) {
+            self.sites.reachable[index].tests.push(test);
+        }
+        if let Some((Opcode::Imul | Opcode::Ishl, _)) = binary(func, inst) {
+            self.divided[func.dfg.first_result(inst).index()] = true;
+        }
+        if let Some(found) = division(func, inst).or_else(|| written_out(func, inst, ranges)) {
+            self.divided[found.result.index()] = true;
+            if found.form != Form::Quotient {
+                self.remainders.insert(found.result, self.sites.reachable.len());
+            }
+            self.sites.reachable.push(found);
+        }
     }
 }
 

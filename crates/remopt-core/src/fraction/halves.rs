@@ -29,7 +29,8 @@ pub(super) fn fraction(problem: &Problem) -> Option<Fraction> {
         let doubled = builder.add(n, swapped);
         n = builder.split(doubled).1;
     }
-    let product = builder.with_constant(Binary::MulWide, n, c);
+    let c = builder.constant(64, c);
+    let product = builder.binary(Binary::MulWide, c, n);
     let (low, high) = builder.split(product);
     let raised = builder.with_constant(Binary::Add, low, 2 * k);
     let scaled = builder.with_constant(Binary::Mul, high, k);

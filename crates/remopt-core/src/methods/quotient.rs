@@ -19,6 +19,8 @@ use crate::problem::{Goal, Problem};
 use crate::recipe::{Binary, Reg, Shift};
 use crate::shift_add::{Product, products};
 
+const FIX_UP: &str = "fix-up";
+
 /// A recipe up to the floor of `c·n / 2^s`.
 struct Floor {
     builder: Builder,
@@ -31,20 +33,25 @@ pub(super) fn offer(problem: &Problem) -> Result<Vec<Draft>, Decline> {
     require(!problem.d.is_power_of_two(), Decline::PowerOfTwo)?;
     let word = problem.word();
     require(word <= 64, Decline::NumeratorTooLarge)?;
-    let mut floors = vec![low_product(problem), Some(high_product(problem, word))];
-    if word == 32 {
-        floors.push(Some(high_product(problem, 64)));
-    }
-    if !problem.is_signed() {
-        floors.extend([shifted_first(problem), rounded_down(problem)]);
-    }
-    let mut signs = vec![Sign::OfNumerator];
-    if problem.is_signed() && problem.goal != Goal::RemainderAndQuotient {
-        signs.extend([Sign::Negated, Sign::Early]);
-    }
+    let classic = high_product(problem, word);
+    let avoids_fix_up = classic.label == FIX_UP && !problem.is_signed();
+    let floors = [
+        low_product(problem),
+        Some(classic),
+        (word == 32).then(|| high_product(problem, 64)),
+        avoids_fix_up.then(|| shifted_first(problem)).flatten(),
+        avoids_fix_up.then(|| rounded_down(problem)).flatten(),
+    ];
     let mut drafts = Vec::new();
-    for floor in floors.iter().flatten() {
-        for product in products(problem.d, word) {
+    for product in products(problem.d, word) {
+        let signs: &[Sign] = match product {
+            _ if !problem.is_signed() || problem.goal == Goal::RemainderAndQuotient => {
+                &[Sign::OfNumerator]
+            }
+            Product::Multiply(_) => &[Sign::OfNumerator, Sign::Early],
+            Product::Shifts { .. } => &[Sign::Negated],
+        };
+        for floor in floors.iter().flatten() {
             drafts.extend(signs.iter().map(|&sign| remainder(problem, floor, &product, sign)));
         }
     }
@@ -147,7 +154,7 @@ fn high_product(problem: &Problem, word: u32) -> Floor {
         builder.shift(Shift::Right, high, s - word)
     };
     let label = match (fix_up, word > problem.word()) {
-        (true, _) => "fix-up",
+        (true, _) => FIX_UP,
         (false, true) => "widened high multiply",
         (false, false) => "high multiply",
     };
