@@ -1,2 +1,13 @@
-//! x
-fn main() {}
+//! End-to-end tests: the command, and the machine code that comes out of the pass.
+
+mod command;
+mod corpus;
+mod fuzz;
+mod hoisting;
+mod input;
+mod machine_code;
+mod random_programs;
+mod run_lines;
+mod snapshots;
+mod support;
+mod verify;

@@ -123,14 +123,20 @@ impl Builder {
         self.binary(Binary::Concat, low, high)
     }
 
-    /// All ones if `a` is negative, else zero.
+    /// The word of at most 64 bits that holds the sign of `a`.
+    fn top_word(&mut self, a: Reg) -> Reg {
+        if self.width(a) == 128 { self.split(a).1 } else { a }
+    }
+
+    /// All ones if `a` is negative, else zero, in at most 64 bits.
     pub fn sign_mask(&mut self, a: Reg) -> Reg {
+        let a = self.top_word(a);
         self.shift(Shift::RightSigned, a, self.width(a) - 1)
     }
 
     /// `-a` if `sign` is negative, else `a`.
     pub fn negate_if_negative(&mut self, a: Reg, sign: Reg) -> Reg {
-        let sign = if self.width(sign) == 128 { self.split(sign).1 } else { sign };
+        let sign = self.top_word(sign);
         let negative = self.compare_with(Cond::Slt, sign, 0);
         let negated = self.negate(a);
         self.select(negative, negated, a)

@@ -253,7 +253,7 @@ fn a_dropped_fix_up_fails() {
         let question = Question::new(ty, divisor);
         let mut recipe = candidate(&question, name);
         let unfixed = |op| match op {
-            Op::Select(_, value, _) | Op::Binary(Binary::Sub, value, _) => Some(value),
+            Op::Select(_, value, _) | Op::Binary(Binary::Add, _, value) => Some(value),
             _ => None,
         };
         let last = recipe.steps.iter().rposition(|step| unfixed(step.op).is_some()).unwrap();

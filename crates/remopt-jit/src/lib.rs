@@ -20,6 +20,8 @@ pub mod error;
 #[doc(hidden)]
 pub mod exec;
 #[doc(hidden)]
+pub mod explain;
+#[doc(hidden)]
 pub mod input;
 #[doc(hidden)]
 pub mod target;
@@ -28,6 +30,6 @@ pub mod verify;
 
 mod command;
 mod console;
-mod explain;
+
 mod run;
 mod view;

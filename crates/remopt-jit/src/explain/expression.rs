@@ -55,7 +55,7 @@ fn number(text: &str, ty: IntType) -> Result<u128> {
 }
 
 /// A function that computes the expression.
-pub(super) fn clif(question: &Question) -> String {
+pub fn clif(question: &Question, name: &str) -> String {
     let ty = format!("i{}", question.ty.width);
     let constant = |value: u32, bits: u128| match question.ty.width {
         128 => format!(
@@ -74,6 +74,6 @@ pub(super) fn clif(question: &Question) -> String {
     let (divisor, opcode) =
         (constant(1, question.divisor), if question.ty.signed { "srem" } else { "urem" });
     format!(
-        "function %explain({ty}) -> {returns} {{ block0(v0: {ty}): {divisor} v2 = {opcode} v0, v1 {ending} }}"
+        "function %{name}({ty}) -> {returns} {{ block0(v0: {ty}): {divisor} v2 = {opcode} v0, v1 {ending} }}"
     )
 }

@@ -1,6 +1,6 @@
 //! `explain`: the arithmetic of one expression, and how the planner chose.
 
-mod expression;
+pub mod expression;
 
 use std::io::{self, Write};
 
@@ -19,7 +19,7 @@ use crate::target::Target;
 use crate::view::asm;
 use crate::view::facts::{Depth, gather};
 
-pub fn explain(
+pub(crate) fn explain(
     text: &str,
     targets: &[Target],
     options: &Options,
@@ -43,7 +43,7 @@ fn write(
     console: &mut Console,
 ) -> anyhow::Result<()> {
     let question = expression::parse(text)?;
-    let source = Source::parse("explain", expression::clif(&question).as_bytes())?;
+    let source = Source::parse("explain", expression::clif(&question, "explain").as_bytes())?;
     let all: Vec<_> = gather(&source, targets, options, Depth::CompileSites)
         .into_iter()
         .collect::<Result<_, InputError>>()?;

@@ -160,7 +160,7 @@ fn first_line_that(text: &str, fails: impl Fn(&str) -> bool) -> usize {
 }
 
 fn explain(error: ParseError) -> Fault {
-    let advice = match error.message.starts_with("unknown opcode") {
+    let advice = match error.message.to_lowercase().contains("unknown opcode") {
         true => format!(
             " (remopt-jit reads the CLIF of Cranelift {}; older versions had others)",
             cranelift_codegen::VERSION

@@ -1,0 +1,236 @@
+//! Emitted machine code against true division, on both architectures.
+
+use cranelift_codegen::ir::Opcode;
+use cranelift_codegen::settings::OptLevel;
+use fastrand::Rng;
+use remopt::Strategy;
+use remopt_core::bits::{Cond, IntType, mask};
+use remopt_core::plan::survey;
+use remopt_core::question::{Question, Want};
+use remopt_core::table::X86_64;
+use remopt_jit::compile::Options;
+use remopt_jit::exec::{Image, Trusted};
+use remopt_jit::explain::expression::clif;
+use remopt_jit::target::Target;
+use remopt_jit::verify::machine::Subject;
+use remopt_jit::verify::samples::{self, edges, random};
+
+use crate::support::{STRATEGIES, isa, parse, runnable_targets};
+
+const DIVISIBLE: Want = Want::Test(Cond::Eq, 0);
+
+fn types(width: u32) -> [IntType; 2] {
+    [false, true].map(|signed| IntType { width, signed })
+}
+
+fn questions(width: u32, divisors: &[u128], wants: &[Want]) -> Vec<Question> {
+    let each = |ty| {
+        divisors.iter().flat_map(move |&d| {
+            wants.iter().map(move |&want| Question { want, ..Question::new(ty, d) })
+        })
+    };
+    types(width).into_iter().flat_map(each).filter(|question| question.divisor != 0).collect()
+}
+
+/// Everyday divisors, those beside every `step`th power of two, and random ones.
+fn divisors(width: u32, step: usize, random_count: usize) -> Vec<u128> {
+    let mut rng = Rng::with_seed(width.into());
+    let everyday = [
+        1,
+        2,
+        3,
+        5,
+        6,
+        7,
+        10,
+        12,
+        21,
+        60,
+        95,
+        100,
+        1000,
+        65521,
+        86400,
+        1_000_000_007,
+        1 << (width - 1),
+    ];
+    let signed = everyday.into_iter().flat_map(|d: u128| [d, d.wrapping_neg()]);
+    signed
+        .chain(edges(width).step_by(step))
+        .chain((0..random_count).map(|_| random(&mut rng, width)))
+        .collect()
+}
+
+/// Rust's own operator, so that the oracle shares nothing with the product.
+fn rust_remainder(ty: IntType, n: u128, d: u128) -> u128 {
+    let extend = |bits: u128| (bits << (128 - ty.width)) as i128 >> (128 - ty.width);
+    (if ty.signed { extend(n).wrapping_rem(extend(d)) as u128 } else { n % d }) & mask(ty.width)
+}
+
+/// Runs the pass on a function for each question: on every numerator up to 16 bits, else on samples.
+fn check(target: &Target, options: Options, questions: &[Question]) {
+    let isa = isa(target, &options);
+    let (mut pass, mut rng) = (options.pass(&*isa), Rng::with_seed(1));
+    let mut image = Image::new(isa);
+    let mut define = |(index, question): (usize, &Question)| {
+        let mut func = parse(&clif(question, &format!("f{index}"))).remove(0);
+        pass.run(&mut func);
+        let mut opcodes = func
+            .layout
+            .blocks()
+            .flat_map(|block| func.layout.block_insts(block))
+            .map(|inst| func.dfg.insts[inst].opcode());
+        let divides = opcodes.any(|opcode| {
+            matches!(opcode, Opcode::Urem | Opcode::Srem | Opcode::Udiv | Opcode::Sdiv)
+        });
+        assert!(!divides || options.opt_level != Some(OptLevel::None), "{question} still divides");
+        image.define_callable(func).unwrap()
+    };
+    let entries: Vec<_> = questions.iter().enumerate().map(&mut define).collect();
+    let mut machine = Trusted::new(target, image).unwrap();
+    for (question, entry) in questions.iter().zip(entries) {
+        let Question { ty, divisor, want, .. } = *question;
+        let numerators = if ty.width <= 16 {
+            (0..=mask(ty.width)).collect()
+        } else {
+            samples::numerators(question, 100, &mut rng)
+        };
+        let results = machine.call(entry, &numerators).unwrap();
+        assert_eq!(results.len(), numerators.len());
+        for (&n, result) in numerators.iter().zip(results) {
+            let r = rust_remainder(ty, n, divisor);
+            let expected = if let Want::Test(cond, constant) = want {
+                cond.holds(r, constant, ty.width).into()
+            } else {
+                r
+            };
+            assert_eq!(
+                result,
+                expected,
+                "{question} at {} on {target} with {options:?}",
+                ty.show(n)
+            );
+        }
+    }
+}
+
+fn check_everywhere(questions: &[Question]) {
+    for target in runnable_targets() {
+        for strategy in STRATEGIES {
+            for level in [OptLevel::None, OptLevel::Speed] {
+                check(
+                    &target,
+                    Options { strategy, opt_level: Some(level), ..Options::default() },
+                    questions,
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn every_divisor_and_numerator_at_8_bits() {
+    check_everywhere(&questions(8, &(1..256).collect::<Vec<_>>(), &[Want::Remainder, DIVISIBLE]));
+}
+
+#[test]
+fn every_numerator_for_many_divisors_at_16_bits() {
+    check_everywhere(&questions(16, &divisors(16, 7, 20), &[Want::Remainder, DIVISIBLE]));
+}
+
+#[test]
+fn boundary_and_random_values_at_32_64_and_128_bits() {
+    for width in [32, 64, 128] {
+        check_everywhere(&questions(
+            width,
+            &divisors(width, width as usize / 8 + 1, 40),
+            &[Want::Remainder, DIVISIBLE],
+        ));
+    }
+}
+
+#[test]
+fn every_condition_code_with_constants_in_and_out_of_range() {
+    for width in [8, 32, 64, 128] {
+        let constants =
+            [0, 1, 9, 10, 1 << (width - 1), mask(width), mask(width) - 8, mask(width) - 9];
+        let wants: Vec<Want> = Cond::ALL
+            .into_iter()
+            .flat_map(|cond| constants.map(|constant| Want::Test(cond, constant)))
+            .collect();
+        check_everywhere(&questions(width, &[10, 16], &wants));
+    }
+}
+
+/// Also the candidates that no table picks today.
+#[test]
+fn every_candidate_of_every_method() {
+    let wants = [Want::Remainder, Want::RemainderAndQuotient, DIVISIBLE, Want::Test(Cond::Sgt, 1)];
+    for (target, width) in runnable_targets()
+        .iter()
+        .flat_map(|target| [8, 16, 32, 64, 128].map(|width| (target, width)))
+    {
+        let some = [
+            3,
+            7,
+            10,
+            16,
+            60,
+            95,
+            mask(width) - 58,
+            mask(width - 2) + 30,
+            mask(width / 2) - 4,
+            mask(width / 2 - 1) - 2,
+        ];
+        let mut image = Image::new(isa(target, &Options::default()));
+        let mut all = Vec::new();
+        for question in questions(width, &some, &wants) {
+            let question = Question { in_loop: all.len() % 2 == 0, ..question };
+            for candidate in survey(&question, &X86_64)
+                .into_iter()
+                .filter_map(|(_, offers)| offers.ok())
+                .flatten()
+            {
+                let subject = Subject {
+                    ty: question.ty,
+                    want: question.want,
+                    question: Some(question),
+                    recipe: candidate.recipe,
+                };
+                all.push((
+                    subject.define(&format!("f{}", all.len()), &mut image).unwrap(),
+                    subject,
+                    question,
+                ));
+            }
+        }
+        let mut machine = Trusted::new(target, image).unwrap();
+        for (entry, subject, question) in all {
+            let arguments = samples::for_constant(&question, 200, &mut Rng::with_seed(1));
+            assert_eq!(
+                subject.first_wrong(&mut machine, entry, &arguments).unwrap(),
+                None,
+                "{question} on {target}\n{}",
+                subject.recipe
+            );
+        }
+    }
+}
+
+#[test]
+#[ignore = "takes several minutes; see docs/correctness.md"]
+fn every_divisor_and_numerator_at_16_bits() {
+    std::thread::scope(|scope| {
+        for strategy in [Strategy::Auto, Strategy::Direct] {
+            scope.spawn(move || {
+                for divisors in (1..1 << 16).collect::<Vec<_>>().chunks(1024) {
+                    check(
+                        &Target::native(),
+                        Options { strategy, ..Options::default() },
+                        &questions(16, divisors, &[Want::Remainder, DIVISIBLE]),
+                    );
+                }
+            });
+        }
+    });
+}

@@ -1,0 +1,104 @@
+//! Every file in `tests/clif` has a snapshot of its listing under `auto` and under `direct`, and
+//! its run lines pass. A first line of `; options: --hoist` adds to the command line.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use crate::support::{remopt_jit, root, runnable_targets};
+
+const STRATEGIES: [&str; 2] = ["auto", "direct"];
+
+fn file_names(folder: &Path) -> BTreeSet<String> {
+    folder
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+        .collect()
+}
+
+/// Each case's name, and its path with its options.
+fn cases() -> Vec<(String, Vec<String>)> {
+    let case = |file: String| {
+        let path = format!("tests/clif/{file}");
+        let text = std::fs::read_to_string(root().join(&path)).unwrap();
+        let options = text.lines().next().unwrap().strip_prefix("; options:").unwrap_or_default();
+        (
+            file.trim_end_matches(".clif").into(),
+            options.split_whitespace().map(String::from).chain([path]).collect(),
+        )
+    };
+    file_names(&root().join("tests/clif")).into_iter().map(case).collect()
+}
+
+fn run(arguments: &[String], more: &[&str]) -> String {
+    remopt_jit(
+        &arguments.iter().map(String::as_str).chain(more.iter().copied()).collect::<Vec<_>>(),
+    )
+    .success()
+}
+
+#[test]
+fn listings() {
+    let mut settings = insta::Settings::clone_current();
+    settings.set_snapshot_path(root().join("snapshots"));
+    settings.set_prepend_module_to_snapshot(false);
+    settings.set_omit_expression(true);
+    let _bound = settings.bind_to_scope();
+    for (name, arguments) in cases() {
+        for strategy in STRATEGIES {
+            let listing = run(&arguments, &["--strategy", strategy]);
+            assert!(
+                listing.lines().all(|line| line.len() <= 100),
+                "{name} is wider than 100 columns"
+            );
+            insta::assert_snapshot!(format!("{name}-{strategy}"), listing);
+        }
+    }
+    insta::assert_snapshot!(
+        "demo-markdown",
+        remopt_jit(&["--emit", "markdown", "--target", "x86_64", "demo.clif"]).success()
+    );
+    insta::assert_snapshot!("explain", remopt_jit(&["explain", "u32 % 100 < 5"]).success());
+}
+
+#[test]
+fn no_snapshot_is_unreferenced() {
+    let of_cases = cases()
+        .into_iter()
+        .flat_map(|(name, _)| STRATEGIES.map(|strategy| format!("{name}-{strategy}")));
+    let expected: BTreeSet<String> = of_cases
+        .chain(["demo-markdown".into(), "explain".into()])
+        .map(|name| name + ".snap")
+        .collect();
+    let found = file_names(&root().join("snapshots"));
+    let extra: Vec<_> =
+        found.difference(&expected).filter(|name| name.ends_with(".snap")).collect();
+    assert!(extra.is_empty(), "no test makes {extra:?}");
+}
+
+#[test]
+fn the_run_lines_of_every_case_pass() {
+    for target in runnable_targets() {
+        for (name, arguments) in
+            cases().into_iter().chain([("demo".into(), vec!["demo.clif".into()])])
+        {
+            for strategy in ["auto", "direct", "quotient"] {
+                for level in ["none", "speed"] {
+                    let report = run(
+                        &arguments,
+                        &[
+                            "--run",
+                            "--target",
+                            &target.to_string(),
+                            "--strategy",
+                            strategy,
+                            "--opt-level",
+                            level,
+                        ],
+                    );
+                    assert!(report.contains("passed"), "{name} has no run lines");
+                }
+            }
+        }
+    }
+}

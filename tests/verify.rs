@@ -1,0 +1,88 @@
+//! `--verify`, and that its machine-code half can fail. The checker's own tests are in `remopt-core`.
+
+use remopt::Strategy;
+use remopt_core::bits::IntType;
+use remopt_core::plan::plan;
+use remopt_core::question::Question;
+use remopt_core::range::Range;
+use remopt_core::recipe::{Binary, Op, Step};
+use remopt_core::table::X86_64;
+use remopt_jit::compile::Options;
+use remopt_jit::target::Target;
+use remopt_jit::verify::machine::{Subject, Tested, test};
+
+use crate::support::{assert_contains, isa, remopt_jit, runnable_targets};
+
+#[test]
+fn each_site_says_how_it_was_checked() {
+    for target in runnable_targets() {
+        let files = ["remainder-16", "remainder-128", "hoisted"]
+            .map(|name| format!("tests/clif/{name}.clif"));
+        let report = remopt_jit(&[
+            "--verify",
+            "--hoist",
+            "--target",
+            &target.to_string(),
+            &files[0],
+            &files[1],
+            &files[2],
+        ])
+        .success();
+        let machine = if target.is_host() {
+            "tested on all 65536 on the host"
+        } else {
+            "random values under the emulator"
+        };
+        assert_contains(
+            &report,
+            &["remainder-16.clif:6:", "proved for every numerator in -32768..=32767", machine],
+        );
+        assert_contains(
+            &report,
+            &[
+                "a run-time divisor is beyond the checker",
+                "10 rewrites proved, 4 only tested, 0 wrong",
+            ],
+        );
+    }
+}
+
+fn subject() -> Subject {
+    let question = Question {
+        range: Range::from_unsigned(32, 0, (1 << 24) - 1),
+        ..Question::new(IntType { width: 32, signed: false }, 95)
+    };
+    let recipe = plan(&question, Strategy::Direct, &X86_64).unwrap().recipe;
+    Subject { ty: question.ty, want: question.want, question: Some(question), recipe }
+}
+
+#[test]
+fn a_constant_that_is_off_by_one_gets_a_counterexample() {
+    let mut subject = subject();
+    let constant = subject
+        .recipe
+        .steps
+        .iter_mut()
+        .find(|step| step.op == Op::Const(194176253407468965))
+        .unwrap();
+    constant.op = Op::Const(194176253407468964);
+    for target in runnable_targets() {
+        assert!(test(&subject, &target, &isa(&target, &Options::default())).unwrap().is_err());
+    }
+}
+
+#[test]
+fn the_sweep_finds_a_single_wrong_numerator() {
+    let (mut subject, target) = (subject(), Target::native());
+    let isa = isa(&target, &Options::default());
+    assert_eq!(test(&subject, &target, &isa).unwrap(), Ok(Tested::Every(1 << 24)));
+
+    let (result, next) = (subject.recipe.result, subject.recipe.steps.len());
+    subject.recipe.steps.extend([
+        Step { width: 32, op: Op::Const(12_345_678) },
+        Step { width: 32, op: Op::Binary(Binary::Sub, 0, next) },
+        Step { width: 32, op: Op::Select(next + 1, result, next) },
+    ]);
+    subject.recipe.result = next + 2;
+    assert_eq!(test(&subject, &target, &isa).unwrap().unwrap_err()[0], 12_345_678);
+}
