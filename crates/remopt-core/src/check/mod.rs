@@ -25,7 +25,7 @@ use crate::recipe::{Input, Recipe, Reg};
 pub enum Verdict {
     Proved,
     Wrong(Counterexample),
-    /// The recipe is not linear, or the solver ran out of steps.
+    /// The recipe is not linear enough, or the solver ran out of steps.
     Undecided,
 }
 

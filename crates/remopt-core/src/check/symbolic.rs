@@ -124,12 +124,14 @@ fn binary(
             let product = exact_product(kind == Binary::MulHighSigned)?;
             system.floor(&product, &power(width))
         }
-        Binary::And => match (pattern(a), pattern(b)) {
-            (_, Some(bits)) => keep_bits(system, a, bits),
-            (Some(bits), _) => keep_bits(system, b, bits),
-            (None, None) => return Err(Unsupported),
-        },
-        Binary::AndNot => keep_bits(system, a, !pattern(b).ok_or(Unsupported)? & mask(width)),
+        Binary::And | Binary::AndNot => {
+            let b = if kind == Binary::And { b.clone() } else { Linear::from(-1) - b };
+            match (pattern(a), pattern(&b)) {
+                (_, Some(bits)) => keep_bits(system, a, bits),
+                (Some(bits), _) => keep_bits(system, &b, bits),
+                (None, None) => common_bits(system, a, &b, width),
+            }
+        }
         Binary::Concat => system.wrap(a, 64, false) + &(b.clone() * &power(64)),
         Binary::Div => {
             let divisor = pattern(b)
@@ -160,4 +162,18 @@ fn keep_bits(system: &mut System, form: &Linear, mut bits: u128) -> Linear {
         bits &= !mask(end);
     }
     kept
+}
+
+/// `a & b` is not linear, so any value within its linear bounds stands for it. What is right for
+/// all of those is proved, but a failure may be one that the true value never causes.
+fn common_bits(system: &mut System, a: &Linear, b: &Linear, width: u32) -> Linear {
+    let (a, b) = (system.wrap(a, width, false), system.wrap(b, width, false));
+    let all: BigInt = power(width) - 1;
+    let most = system.span(&a).1.min(system.span(&b).1).clamp(BigInt::zero(), all.clone());
+    let common = system.unknown(BigInt::zero(), most);
+    let either = a.clone() + &b - &common;
+    for bits in [a - &common, b - &common, either] {
+        system.require(&bits, BigInt::zero(), all.clone());
+    }
+    common
 }
