@@ -122,7 +122,8 @@ fn chain_of_sites(sites: u32) -> Result<Function> {
     let site = |index: u32| {
         let (x, d, mixed, next) = (3 * index, 3 * index + 1, 3 * index + 2, 3 * index + 3);
         format!(
-            "v{d} = iconst.i32 {}\nv{mixed} = iadd v{x}, v0\nv{next} = urem v{mixed}, v{d}\n", index % 10_000 + 3
+            "v{d} = iconst.i32 {}\nv{mixed} = iadd v{x}, v0\nv{next} = urem v{mixed}, v{d}\n",
+            index % 10_000 + 3
         )
     };
     let body: String = (0..sites).map(site).collect();

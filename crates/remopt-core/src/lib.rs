@@ -1,4 +1,4 @@
-//! The arithmetic behind the [`remopt`](https://docs.rs/remopt) pass. It knows nothing of Cranelift.
+//! The arithmetic behind the `remopt` pass. It knows nothing of Cranelift.
 //!
 //! A remainder site becomes a *question*. Each *method* checks its own exactness condition and
 //! offers *recipes* or declines, and the *planner* picks the cheapest by a *cost table*.

@@ -180,15 +180,16 @@ pub fn stock_cost(question: &Question, table: &CostTable, optimising: bool) -> O
         return None;
     }
     if optimising && ty.magnitude(question.divisor).is_power_of_two() {
-        let want =
-            if matches!(question.want, Want::Test(..)) { Want::Remainder } else { question.want };
+        // Cranelift computes a signed remainder in full before it compares.
+        let compares_after = ty.signed && matches!(question.want, Want::Test(..));
+        let want = if compares_after { Want::Remainder } else { question.want };
         let blind = Question { range: Range::full(ty.width), want, ..*question };
-        let comparison = f32::from(u8::from(want != question.want));
+        let comparison = f32::from(u8::from(compares_after));
         let cost = plan(&blind, Strategy::Quotient, table)?.cost;
         return Some(Cost {
             latency: cost.latency + comparison,
+            throughput: cost.throughput + comparison / table.issue_width,
             operations: cost.operations + comparison,
-            ..cost
         });
     }
     Some(match optimised_stock(question).filter(|_| optimising) {

@@ -30,6 +30,5 @@ pub mod verify;
 
 mod command;
 mod console;
-
 mod run;
 mod view;

@@ -40,7 +40,11 @@ impl Version {
             Instance::new(&mut *store, &module, &[])?.get_typed_func(&mut *store, "run")
         };
         let copies = (0..COPIES).map(load).collect::<Result<_>>()?;
-        Ok(Self { copies, rewritten: REWRITTEN.swap(0, Ordering::Relaxed) / COPIES, best: Duration::MAX })
+        Ok(Self {
+            copies,
+            rewritten: REWRITTEN.swap(0, Ordering::Relaxed) / COPIES,
+            best: Duration::MAX,
+        })
     }
 
     fn run(&mut self, store: &mut Store<()>, round: u32) -> Result<u32> {
@@ -55,9 +59,13 @@ fn compare(engine: &Engine, path: &Path) -> Result<()> {
     let wasm = std::fs::read(path)?;
     let store = &mut Store::new(engine, ());
     let mut stock = Version::compile(store, &wasm, None)?;
-    let mut plain = Version::compile(store, &wasm, Some(|func, isa| count(remopt::optimize(func, isa))))?;
-    let mut hoisting =
-        Version::compile(store, &wasm, Some(|func, isa| count(remopt::Pass::new(isa).hoist(true).run(func))))?;
+    let mut plain =
+        Version::compile(store, &wasm, Some(|func, isa| count(remopt::optimize(func, isa))))?;
+    let mut hoisting = Version::compile(
+        store,
+        &wasm,
+        Some(|func, isa| count(remopt::Pass::new(isa).hoist(true).run(func))),
+    )?;
     for round in 0..ROUNDS {
         let expected = stock.run(store, round)?;
         for version in [&mut plain, &mut hoisting] {
@@ -66,7 +74,9 @@ fn compare(engine: &Engine, path: &Path) -> Result<()> {
         }
     }
     let name = path.file_stem().unwrap_or_default().display();
-    let cells = |version: &Version| format!("{} | {:.2}", version.rewritten, stock.best.div_duration_f64(version.best));
+    let cells = |version: &Version| {
+        format!("{} | {:.2}", version.rewritten, stock.best.div_duration_f64(version.best))
+    };
     println!("| {name} | {:.2?} | {} | {} |", stock.best, cells(&plain), cells(&hoisting));
     Ok(())
 }
@@ -76,7 +86,8 @@ fn main() -> Result<()> {
     println!("| Program | Stock | Sites | Speed-up | Sites with hoisting | Speed-up |");
     println!("|---|---|---|---|---|---|");
     for path in std::env::args_os().skip(1) {
-        compare(&engine, path.as_ref()).map_err(|error| error.context(path.display().to_string()))?;
+        compare(&engine, path.as_ref())
+            .map_err(|error| error.context(path.display().to_string()))?;
     }
     Ok(())
 }

@@ -58,7 +58,7 @@ pub(crate) fn rewrite(func: &mut Function, pass: &mut Pass, may_leave: bool) -> 
             }
         };
         if !matches!(outcome, Outcome::Left(_)) {
-            remove(func, division);
+            remove(func, division, &sites);
         }
         if division.form != Form::Quotient {
             report.sites.push(division.report(func, divisor, outcome, plans));
@@ -71,9 +71,11 @@ pub(crate) fn rewrite(func: &mut Function, pass: &mut Pass, may_leave: bool) -> 
     report
 }
 
-fn remove(func: &mut Function, division: &Division) {
+fn remove(func: &mut Function, division: &Division, sites: &Sites) {
     func.layout.remove_inst(division.inst);
-    if let Form::WrittenOut { product, .. } = division.form {
+    if let Form::WrittenOut { product, .. } = division.form
+        && sites.uses[product] == 1
+    {
         let multiply = func.dfg.value_def(product).unwrap_inst();
         func.layout.remove_inst(multiply);
     }
@@ -113,7 +115,9 @@ impl Planner<'_> {
                 (Form::Quotient, None) => {}
                 (_, None) => actions[index] = leave(Reason::VariableDivisor),
                 (_, Some(0)) => actions[index] = leave(Reason::ZeroDivisor),
-                (Form::WrittenOut { product, .. }, _) if self.sites.uses[product] > 1 => {
+                (Form::WrittenOut { product, .. }, _)
+                    if self.sites.uses[product] > 1 && !self.saves_divide(division.ty) =>
+                {
                     actions[index] = leave(Reason::ProductLive);
                 }
                 (form, Some(divisor)) => {
@@ -125,7 +129,9 @@ impl Planner<'_> {
                         &mut group.remainders
                     }
                     .push(index);
-                    if let Form::WrittenOut { quotient, .. } = form {
+                    if let Form::WrittenOut { product, quotient } = form
+                        && self.sites.uses[product] == 1
+                    {
                         *absorbed.entry(quotient).or_default() += 1;
                     }
                 }
@@ -167,10 +173,7 @@ impl Planner<'_> {
         }
 
         let (question, operands) = self.question(&members, divisor);
-        // The paper's direct remainder has no use for a quotient.
-        let shares_quotient = !quotients.is_empty()
-            && question.ty.width <= 64
-            && self.pass.strategy != Strategy::Direct;
+        let shares_quotient = !quotients.is_empty() && self.yields_quotients(question.ty);
         let want = if shares_quotient { Want::RemainderAndQuotient } else { Want::Remainder };
         let Some(value) = self.plan(Question { want, ..question }) else { return };
         let only_tested =
@@ -199,6 +202,16 @@ impl Planner<'_> {
                 .iter()
                 .for_each(|&index| actions[index] = Action::ReplaceValue(operands, value.clone()));
         }
+    }
+
+    /// The paper's direct remainder has no use for a quotient, and no 128-bit recipe finds one.
+    fn yields_quotients(&self, ty: IntType) -> bool {
+        ty.width <= 64 && self.pass.strategy != Strategy::Direct
+    }
+
+    /// Whether a recipe's quotient replaces what Cranelift would leave to the hardware divider.
+    fn saves_divide(&self, ty: IntType) -> bool {
+        self.yields_quotients(ty) && (!self.pass.optimising || ty.width < 32)
     }
 
     fn question(&mut self, members: &[&Division], divisor: u128) -> (Question, Operands) {
@@ -271,7 +284,7 @@ impl Planner<'_> {
         self.may_leave
             && self.pass.optimising
             && self.pass.strategy == Strategy::Auto
-            && plan.candidate.method != "mask"
+            && !matches!(plan.candidate.method, "mask" | "trivial")
             && as_cheap
     }
 }

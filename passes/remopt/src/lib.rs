@@ -55,6 +55,10 @@ pub use report::{Method, Outcome, Reason, Report, Site};
 #[doc(hidden)]
 pub use {probe::probe, report::Plan};
 
+#[cfg(all(doctest, feature = "module"))]
+#[doc = include_str!("../../../README.md")]
+struct Readme;
+
 /// Rewrites the remainders of `func` for `isa`, with the default options of [`Pass`].
 pub fn optimize(func: &mut Function, isa: &dyn TargetIsa) -> Report {
     Pass::new(isa).run(func)

@@ -115,6 +115,17 @@ fn a_live_quotient_is_computed_once_and_a_dead_one_not_at_all() {
 }
 
 #[test]
+fn a_live_product_does_not_keep_a_hardware_divide() {
+    let mut func = function(
+        "v3 = iconst.i32 7  v4 = sdiv v0, v3  v5 = imul v3, v4  v6 = isub v0, v5  v7 = bxor v6, v5  return v7",
+    );
+    let isa = isa("none");
+    assert_eq!(remopt::optimize(&mut func, &*isa).rewritten(), 1);
+    cranelift_codegen::verify_function(&func, &*isa).unwrap();
+    assert_eq!(count(&func, &[Opcode::Sdiv]), 0);
+}
+
+#[test]
 fn a_divide_that_can_overflow_keeps_its_trap() {
     let func = check(
         "v3 = iconst.i32 -1  v4 = sdiv v0, v3  v5 = imul v4, v3  v6 = isub v0, v5  return v6",
