@@ -34,7 +34,8 @@ pub fn root() -> &'static Path {
 pub fn skip(why: &str) {
     assert!(std::env::var_os("REMOPT_REQUIRE_ALL").is_none(), "required, but {why}");
     let thread = std::thread::current();
-    writeln!(std::io::stderr(), "SKIPPED in {}: {why}", thread.name().unwrap_or("a test")).unwrap();
+    let line = format!("SKIPPED in {}: {why}\n", thread.name().unwrap_or("a test"));
+    std::io::stderr().write_all(line.as_bytes()).unwrap();
 }
 
 /// x86_64 and aarch64, as far as this machine can run them.

@@ -28,8 +28,8 @@ impl Loaded {
         let signature = module.make_signature();
         let ids: Vec<FuncId> = units
             .iter()
-            .map(|_| module.declare_anonymous_function(&signature))
-            .collect::<Result<_, _>>()?;
+            .map(|_| Ok(module.declare_anonymous_function(&signature)?))
+            .collect::<Result<_>>()?;
         let mut by_name: HashMap<&str, FuncId> =
             units.iter().map(|unit| unit.name.as_str()).zip(ids.iter().copied()).collect();
         for (unit, &id) in units.iter().zip(&ids) {
