@@ -117,6 +117,14 @@ impl Recipe {
         }
     }
 
+    /// The steps up to the value that a test compares.
+    pub fn before_comparison(&self) -> &[Step] {
+        match self.steps[self.result].op {
+            Op::Compare(_, compared, _) => &self.steps[..=compared],
+            _ => &self.steps,
+        }
+    }
+
     /// Which steps `outputs` depend on.
     pub fn needed(&self, outputs: impl IntoIterator<Item = Reg>) -> Vec<bool> {
         let mut needed = vec![false; self.steps.len()];

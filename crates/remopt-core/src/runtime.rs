@@ -67,8 +67,14 @@ fn recipe(ty: IntType, want: Want) -> Recipe {
     let all = builder.constant(64, u128::MAX);
     let reciprocal = builder.binary(Binary::Div, all, d);
 
-    if let (true, Want::Test(cond, _)) = (has_test(ty, want), want) {
-        let c = builder.with_constant(Binary::Add, reciprocal, 1);
+    // Cranelift repeats an addition of a constant wherever it is used, and so inside the loop. It
+    // does not repeat a select, and for a zero divisor any value will do.
+    let outside_loop = |builder: &mut Builder, value: Reg| builder.select(zero, one, value);
+    let is_test = has_test(ty, want);
+    let c = builder.with_constant(Binary::Add, reciprocal, 1 + u128::from(ty.signed && !is_test));
+    let c = outside_loop(&mut builder, c);
+
+    if let (true, Want::Test(cond, _)) = (is_test, want) {
         let fraction = builder.binary(Binary::Mul, magnitude, c);
         let test = builder.compare(
             if cond == Cond::Eq { Cond::Uge } else { Cond::Ult },
@@ -78,7 +84,9 @@ fn recipe(ty: IntType, want: Want) -> Recipe {
         return builder.finish(test, None);
     }
     let remainder = if ty.width <= 32 {
-        direct(&mut builder, n, d, reciprocal, ty.signed)
+        let lowest = builder.sub(one, d);
+        let lowest = ty.signed.then(|| outside_loop(&mut builder, lowest));
+        direct(&mut builder, n, d, c, lowest)
     } else {
         let estimate = builder.binary(Binary::MulHigh, magnitude, reciprocal);
         let multiple = builder.binary(Binary::Mul, estimate, d);
@@ -93,16 +101,12 @@ fn recipe(ty: IntType, want: Want) -> Recipe {
     builder.finish(result, None)
 }
 
-fn direct(builder: &mut Builder, n: Reg, d: Reg, reciprocal: Reg, signed: bool) -> Reg {
-    let c = builder.with_constant(Binary::Add, reciprocal, 1 + u128::from(signed));
+/// `lowest` is `1 - d` for a signed remainder.
+fn direct(builder: &mut Builder, n: Reg, d: Reg, c: Reg, lowest: Option<Reg>) -> Reg {
     let fraction = builder.binary(Binary::Mul, n, c);
     let floor = builder.binary(Binary::MulHigh, d, fraction);
-    if !signed {
-        return floor;
-    }
+    let Some(lowest) = lowest else { return floor };
     let sign = builder.sign_mask(n);
-    let one = builder.constant(64, 1);
-    let lowest = builder.sub(one, d);
     let correction = builder.binary(Binary::And, sign, lowest);
     builder.add(correction, floor)
 }

@@ -13,7 +13,7 @@ use wasmtime_internal_cranelift::BEFORE_COMPILE;
 
 type Hook = fn(&mut Function, &dyn TargetIsa);
 
-const ROUNDS: u32 = 150;
+const ROUNDS: u32 = 900;
 
 /// Where code lands in memory changes its speed by several percent, so each version is loaded
 /// this many times and keeps its best.

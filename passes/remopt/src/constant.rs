@@ -3,7 +3,7 @@
 //! A *group* is all remainders and quotients of one numerator by one divisor. Cranelift would share
 //! their work, so they are planned together.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use cranelift_codegen::ir::{Function, Value};
 use remopt_core::Strategy;
@@ -269,12 +269,17 @@ impl Planner<'_> {
                 .collect()
         };
         let plans: Vec<Vec<Plan>> = members.iter().map(&mut plan_member).collect::<Option<_>>()?;
-        let count = plans.iter().flatten().count();
-        let separately: f32 =
-            plans.iter().flatten().map(|plan| plan.candidate.cost.throughput).sum();
+        // Tests that differ only in their comparison share the rest, as `== 0` and `!= 0` do.
+        let mut distinct = HashSet::new();
+        let separately: f32 = plans
+            .iter()
+            .flatten()
+            .filter(|plan| distinct.insert(plan.candidate.recipe.before_comparison()))
+            .map(|plan| plan.candidate.cost.throughput)
+            .sum();
         let together =
-            value.candidate.cost.throughput + count as f32 / self.pass.table().issue_width;
-        (count == 1 || separately <= together || self.pass.strategy == Strategy::Direct)
+            value.candidate.cost.throughput + distinct.len() as f32 / self.pass.table().issue_width;
+        (distinct.len() == 1 || separately <= together || self.pass.strategy == Strategy::Direct)
             .then_some(plans)
     }
 

@@ -96,6 +96,14 @@ fn every_form_of_test_replaces_the_remainder() {
 }
 
 #[test]
+fn repeated_tests_share_their_work_and_need_no_remainder() {
+    let body = "v3 = iconst.i32 100  v4 = srem v0, v3  v5 = iconst.i32 0  v6 = icmp eq v4, v5
+        v7 = select v4, v0, v1  v8 = srem v0, v3  trapz v8, user1  trapnz v6, user2  return v7";
+    let func = check(body, false, &["v4: i32 % 100 == 0: ", "v8: i32 % 100 != 0: "]);
+    assert_eq!(count(&func, &[Opcode::Imul, Opcode::Umulhi, Opcode::Smulhi]), 1);
+}
+
+#[test]
 fn a_remainder_that_is_also_tested_is_computed_once() {
     let body = "v3 = iconst.i32 7  v4 = urem v0, v3  trapz v4, user1  v5 = urem v0, v3  return v5";
     let func = check(body, false, &["v4: u32 % 7: mersenne", "v5: u32 % 7: mersenne"]);
