@@ -128,5 +128,5 @@ fn rewritten_programs_behave_as_the_originals() {
         batches += 1;
     }
     println!("{} programs in {:.0?}", batches * BATCH, start.elapsed());
-    assert!(targets.is_empty() || methods.len() == 11, "the programs reach only {methods:?}");
+    assert!(targets.is_empty() || methods.len() == 12, "the programs reach only {methods:?}");
 }

@@ -111,16 +111,19 @@ impl Builder {
     fn rotate_words(&mut self, a: Reg, amount: u32) -> Reg {
         let (low, high) = self.split(a);
         let (low, high) = if amount >= 64 { (high, low) } else { (low, high) };
-        let mut funnel = |this: Reg, next: Reg| match amount % 64 {
-            0 => this,
-            amount => {
-                let kept = self.shift(Shift::Right, this, amount);
-                let entering = self.shift(Shift::Left, next, 64 - amount);
-                self.add(kept, entering)
-            }
-        };
-        let (low, high) = (funnel(low, high), funnel(high, low));
+        let (low, high) =
+            (self.funnel(low, high, amount % 64), self.funnel(high, low, amount % 64));
         self.binary(Binary::Concat, low, high)
+    }
+
+    /// The low word of `(high, low) >> amount`, for an amount below 64.
+    pub fn funnel(&mut self, low: Reg, high: Reg, amount: u32) -> Reg {
+        if amount == 0 {
+            return low;
+        }
+        let kept = self.shift(Shift::Right, low, amount);
+        let entering = self.shift(Shift::Left, high, 64 - amount);
+        self.add(kept, entering)
     }
 
     /// The word of at most 64 bits that holds the sign of `a`.

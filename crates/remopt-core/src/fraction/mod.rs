@@ -12,6 +12,7 @@
 
 mod affine;
 mod halves;
+mod limbs;
 mod narrow;
 mod wide;
 
@@ -51,7 +52,8 @@ pub(crate) fn offer_each(
     }
     let mut decline = Decline::DivisorTooLarge;
     let mut drafts = Vec::new();
-    let all = [narrow::fractions(problem), affine::fractions(problem), wide::fractions(problem)];
+    let all = [narrow::fractions, affine::fractions, limbs::fractions, wide::fractions]
+        .map(|source| source(problem));
     for fraction in halves::fraction(problem).into_iter().chain(all.into_iter().flatten()) {
         let exact = require_below(fraction.error, fraction.modulus(), fraction.bits);
         match exact.and_then(|()| read(fraction)) {

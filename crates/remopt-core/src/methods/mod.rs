@@ -1,6 +1,7 @@
 //! The methods. Each checks its own exactness condition, then offers drafts or declines.
 
 mod barrett;
+mod coarse;
 mod direct;
 mod inverse;
 mod lkk;
@@ -35,6 +36,7 @@ pub(crate) const METHODS: &[Method] = &[
     Method { name: "mersenne", offer: mersenne::offer, strategies: &[] },
     Method { name: "lkk", offer: lkk::offer, strategies: &[Strategy::Direct] },
     Method { name: "inverse", offer: inverse::offer, strategies: &[] },
+    Method { name: "coarse", offer: coarse::offer, strategies: &[] },
     Method { name: "direct", offer: direct::offer, strategies: &[Strategy::Direct] },
     Method { name: "quotient", offer: quotient::offer, strategies: &[Strategy::Quotient] },
     Method { name: "reciprocal", offer: reciprocal::offer, strategies: &[Strategy::Quotient] },
@@ -95,6 +97,8 @@ pub enum Decline {
     NotMersenne,
     NotATest,
     NotOneRemainder,
+    NotPositive,
+    NotOneWord,
     MixedSigns,
     Signed,
     NoQuotient,
@@ -114,6 +118,8 @@ impl fmt::Display for Decline {
             Self::NotMersenne => "the divisor is not one less than a power of two",
             Self::NotATest => "it answers only tests",
             Self::NotOneRemainder => "it tests for one remainder only",
+            Self::NotPositive => "it tests for an interval of positive remainders only",
+            Self::NotOneWord => "it serves only numerators of 33 to 64 bits",
             Self::MixedSigns => "the test accepts some remainders of each sign",
             Self::Signed => "the numerator can be negative",
             Self::NoQuotient => "the quotient is live, and it yields none",
