@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{BUCKET, assert_contains, command, piped, remopt_jit};
+use crate::support::{BUCKET, assert_contains, command, piped, remopt_jit, root};
 
 #[test]
 fn direct_is_the_papers_sequence_on_both_targets() {
@@ -165,4 +165,12 @@ fn a_closed_pipe_ends_quietly() {
         let output = command(&["--emit", emit, "tests/clif"]).stdout(writer).output().unwrap();
         assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
     }
+}
+
+#[test]
+fn the_readmes_listing_is_what_the_command_prints() {
+    let readme = std::fs::read_to_string(root().join("README.md")).unwrap();
+    let listing = readme.split("```text\n").nth(1).unwrap().split("```").next().unwrap();
+    assert!(listing.lines().count() > 2);
+    assert_contains(&remopt_jit(&["demo.clif"]).success(), &[listing]);
 }
