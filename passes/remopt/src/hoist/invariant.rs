@@ -1,9 +1,8 @@
 //! Whether a value is the same in every iteration of a loop, and how to have it ahead of the loop.
 
 use cranelift_codegen::cursor::FuncCursor;
-use cranelift_codegen::ir::immediates::Imm64;
 use cranelift_codegen::ir::{
-    Block, Function, InstBuilder, InstructionData, Opcode, Type, Value, ValueDef,
+    Block, Function, Inst, InstBuilderBase, InstructionData, Type, Value, ValueDef, ValueListPool,
 };
 use cranelift_codegen::loop_analysis::Loop;
 
@@ -12,6 +11,8 @@ use crate::sites::Division;
 
 /// How many operations deep a divisor may be computed inside the loop.
 const MOST_DEPTH: u32 = 3;
+/// How many nested loops a reciprocal may leave, which bounds the work for each site.
+const MOST_LOOPS: usize = 64;
 /// How many block parameters may hand a divisor round the loop.
 const MOST_PARAMETERS: usize = 64;
 
@@ -19,27 +20,37 @@ const MOST_PARAMETERS: usize = 64;
 pub(super) enum Invariant {
     /// Defined outside the loop. It dominates a use inside, and so the header and every entry.
     Outside(Value),
-    Constant(Type, Imm64),
-    Unary(Opcode, Type, Box<Invariant>),
-    Binary(Opcode, Type, Box<[Invariant; 2]>),
+    /// A pure instruction without its operands, its controlling type, and the operands.
+    Computed(InstructionData, Type, Vec<Invariant>),
 }
 
 impl Invariant {
     pub fn insert(&self, cursor: &mut FuncCursor<'_>) -> Value {
-        let (inst, dfg) = match self {
-            Self::Outside(value) => return *value,
-            Self::Constant(ty, imm) => cursor.ins().UnaryImm(Opcode::Iconst, *ty, *imm),
-            Self::Unary(opcode, ty, operand) => {
-                let operand = operand.insert(cursor);
-                cursor.ins().Unary(*opcode, *ty, operand)
+        match self {
+            Self::Outside(value) => *value,
+            Self::Computed(data, ty, operands) => {
+                let values: Vec<Value> =
+                    operands.iter().map(|operand| operand.insert(cursor)).collect();
+                let (inst, dfg) = cursor.ins().build(*data, *ty);
+                dfg.inst_args_mut(inst).copy_from_slice(&values);
+                dfg.first_result(inst)
             }
-            Self::Binary(opcode, ty, operands) => {
-                let [a, b] = operands.each_ref().map(|operand| operand.insert(cursor));
-                cursor.ins().Binary(*opcode, *ty, a, b)
-            }
-        };
-        dfg.first_result(inst)
+        }
     }
+}
+
+/// Whether the instruction is integer arithmetic that may be repeated anywhere.
+fn is_pure(func: &Function, inst: Inst) -> bool {
+    use InstructionData::{Binary, IntCompare, Ternary, Unary, UnaryImm};
+    let (data, opcode) = (func.dfg.insts[inst], func.dfg.insts[inst].opcode());
+    matches!(
+        data,
+        UnaryImm { .. } | Unary { .. } | Binary { .. } | Ternary { .. } | IntCompare { .. }
+    ) && matches!(func.dfg.inst_results(inst), &[result] if func.dfg.value_type(result).is_int())
+        && !(opcode.can_trap()
+            || opcode.can_load()
+            || opcode.can_store()
+            || opcode.other_side_effects())
 }
 
 /// The header of the outermost loop around the site in which its divisor is invariant.
@@ -51,6 +62,7 @@ pub(super) fn outermost(
     let loops = flow.loops(func);
     let innermost = loops.innermost_loop(func.layout.inst_block(division.inst)?);
     std::iter::successors(innermost, |&inner| loops.loop_parent(inner))
+        .take(MOST_LOOPS)
         .map_while(|around| {
             Some((
                 loops.loop_header(around),
@@ -76,32 +88,18 @@ impl Scope<'_> {
     }
 
     fn invariant(&self, value: Value, depth: u32) -> Option<Invariant> {
-        use Opcode::{
-            Band, Bnot, Bor, Bxor, Iabs, Iadd, Imul, Ineg, Ireduce, Ishl, Isub, Sextend, Smax,
-            Smin, Sshr, Uextend, Umax, Umin, Ushr,
-        };
         let value = self.source(self.func.dfg.resolve_aliases(value))?;
         if !self.is_inside(value) {
             return Some(Invariant::Outside(value));
         }
-        let ty = self.func.dfg.value_type(value);
-        let operand = |value: Value| self.invariant(value, depth.checked_sub(1)?);
-        match self.func.dfg.insts[self.func.dfg.value_def(value).inst()?] {
-            InstructionData::UnaryImm { opcode: Opcode::Iconst, imm } => {
-                Some(Invariant::Constant(ty, imm))
-            }
-            InstructionData::Unary {
-                opcode: opcode @ (Uextend | Sextend | Ireduce | Ineg | Iabs | Bnot),
-                arg,
-            } => Some(Invariant::Unary(opcode, ty, Box::new(operand(arg)?))),
-            InstructionData::Binary {
-                opcode:
-                    opcode @ (Iadd | Isub | Imul | Band | Bor | Bxor | Ishl | Ushr | Sshr | Umin | Umax
-                    | Smin | Smax),
-                args: [a, b],
-            } => Some(Invariant::Binary(opcode, ty, Box::new([operand(a)?, operand(b)?]))),
-            _ => None,
-        }
+        let dfg = &self.func.dfg;
+        let inst = dfg.value_def(value).inst().filter(|&inst| is_pure(self.func, inst))?;
+        let operand = |&value: &Value| self.invariant(value, depth.checked_sub(1)?);
+        let operands = dfg.inst_args(inst).iter().map(operand).collect::<Option<_>>()?;
+        // Without its operands, the same computation at two sites compares equal.
+        let mut data = dfg.insts[inst];
+        data.arguments_mut(&mut ValueListPool::new()).fill(Value::from_u32(0));
+        Some(Invariant::Computed(data, dfg.ctrl_typevar(inst), operands))
     }
 
     /// The one value that reaches `value` through the loop's own block parameters.
