@@ -41,7 +41,7 @@ fn each_site_says_how_it_was_checked() {
             &report,
             &[
                 "a run-time divisor is beyond the checker",
-                "10 rewrites proved, 4 only tested, 0 wrong",
+                "11 rewrites proved, 4 only tested, 0 wrong",
             ],
         );
     }

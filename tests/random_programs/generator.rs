@@ -260,7 +260,12 @@ impl Generator {
     }
 
     fn numerator(&mut self, width: u32) -> Value {
-        let x = self.operand(width);
+        let mut x = self.operand(width);
+        // Small parts leave room for sums and products that provably do not wrap.
+        if self.rng.u8(..3) == 0 {
+            let small = self.constant(width, mask(width / 2 - 1));
+            x = self.binary("band", x, small);
+        }
         match self.rng.u8(..6) {
             0 | 1 => {
                 let (scale, opcode) =
@@ -272,6 +277,18 @@ impl Generator {
             2 => {
                 let (other, opcode) = (self.operand(width), self.choose(&["bxor", "bor", "band"]));
                 self.binary(opcode, x, other)
+            }
+            // A site whose only use is in the numerator of another.
+            3 if width < 128 && self.rng.bool() => {
+                let inner =
+                    if self.rng.bool() { self.written_out(width) } else { self.remainder(width) };
+                let offset = if self.rng.bool() {
+                    self.some_constant(width)
+                } else {
+                    self.constant(width, 1 << (width / 2))
+                };
+                let opcode = self.choose(&["iadd", "iadd", "imul"]);
+                self.binary(opcode, inner, offset)
             }
             _ => x,
         }

@@ -21,6 +21,7 @@ use crate::support::{LEVELS, STRATEGIES, isa, parse, runnable_targets, setting};
 
 const BATCH: u64 = 25;
 const QUICK_BATCHES: u64 = 6;
+const QUICK_VERIFIED: u64 = 4000;
 const TUNES: [Tune; 5] =
     [Tune::Generic, Tune::CortexA57, Tune::NeoverseN1, Tune::NeoverseV2, Tune::AppleM1];
 
@@ -129,4 +130,30 @@ fn rewritten_programs_behave_as_the_originals() {
     }
     println!("{} programs in {:.0?}", batches * BATCH, start.elapsed());
     assert!(targets.is_empty() || methods.len() == 12, "the programs reach only {methods:?}");
+}
+
+/// Without compiling, many more programs fit in the time, and so rarer ways for sites to meet.
+#[test]
+fn rewritten_programs_verify() {
+    let (start, limit) = (Instant::now(), Duration::from_secs(setting("REMOPT_SECONDS", 0)));
+    let mut passes: Vec<_> = Target::or_both(&[])
+        .iter()
+        .flat_map(|target| [OptLevel::None, OptLevel::Speed].map(|level| (target, level)))
+        .map(|(target, level)| {
+            let options = Options { opt_level: Some(level), hoist: true, ..Options::default() };
+            let isa = isa(target, &options);
+            (options.pass(&*isa), isa)
+        })
+        .collect();
+    let mut count = 0;
+    while count < QUICK_VERIFIED || start.elapsed() < limit {
+        let text = program(setting("REMOPT_SEED", 0) + count, false);
+        let mut func = cranelift_reader::parse_functions(&text).unwrap().remove(0);
+        let (pass, isa) = &mut passes[count as usize % 4];
+        pass.run(&mut func);
+        cranelift_codegen::verify_function(&func, &**isa)
+            .unwrap_or_else(|errors| panic!("{errors}\n{text}"));
+        count += 1;
+    }
+    println!("{count} programs verified");
 }

@@ -1,12 +1,11 @@
 //! Reads a numerator as `a * x + y + b`, the step of an LCG or a rolling hash.
 
-use cranelift_codegen::entity::SecondaryMap;
 use cranelift_codegen::ir::{Function, Opcode, Value};
 use remopt_core::bits::{IntType, mask};
 use remopt_core::question::Affine;
 
 use crate::ranges::Ranges;
-use crate::sites::definition;
+use crate::sites::{Sites, definition};
 
 /// Enough for `((x << 5) - x + y) + b`.
 const MOST_DEPTH: u32 = 4;
@@ -25,16 +24,17 @@ struct Sum {
 }
 
 /// The parts, if the numerator provably does not wrap. Only instructions with one use are looked
-/// through, because only those disappear.
+/// through, because only those disappear. A written-out remainder is not, because its own rewrite
+/// removes the values that it is made of.
 pub(crate) fn parts(
     func: &Function,
-    uses: &SecondaryMap<Value, u32>,
+    sites: &Sites,
     ranges: &mut Ranges<'_>,
     numerator: Value,
     ty: IntType,
 ) -> Option<Parts> {
     (1..=MOST_DEPTH).rev().find_map(|depth| {
-        let Sum { terms, offset } = expand(func, uses, ranges, numerator, depth);
+        let Sum { terms, offset } = expand(func, sites, ranges, numerator, depth);
         let is_one = |multiple: u128| multiple & mask(ty.width) == 1;
         let (factor, scale, addend) = match terms[..] {
             [(factor, scale)] => (factor, scale, None),
@@ -53,13 +53,7 @@ pub(crate) fn parts(
     })
 }
 
-fn expand(
-    func: &Function,
-    uses: &SecondaryMap<Value, u32>,
-    ranges: &mut Ranges<'_>,
-    root: Value,
-    depth: u32,
-) -> Sum {
+fn expand(func: &Function, sites: &Sites, ranges: &mut Ranges<'_>, root: Value, depth: u32) -> Sum {
     let width = u128::from(func.dfg.value_type(root).bits());
     let mut sum = Sum::default();
     let mut pending = vec![(root, 1u128, depth)];
@@ -71,7 +65,8 @@ fn expand(
         let mut expand_to = |value: Value, factor: u128| {
             pending.push((value, multiple.wrapping_mul(factor), depth - 1))
         };
-        match definition(func, value).filter(|_| depth > 0 && uses[value] == 1) {
+        let transparent = depth > 0 && sites.uses[value] == 1 && !sites.is_remainder(value);
+        match definition(func, value).filter(|_| transparent) {
             Some((opcode @ (Opcode::Iadd | Opcode::Isub), [a, b])) => {
                 expand_to(b, if opcode == Opcode::Isub { u128::MAX } else { 1 });
                 expand_to(a, 1);

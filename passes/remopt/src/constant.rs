@@ -216,7 +216,7 @@ impl Planner<'_> {
 
     fn question(&mut self, members: &[&Division], divisor: u128) -> (Question, Operands) {
         let Division { numerator, ty, .. } = *members[0];
-        let parts = affine::parts(self.func, &self.sites.uses, &mut self.ranges, numerator, ty);
+        let parts = affine::parts(self.func, self.sites, &mut self.ranges, numerator, ty);
         let in_loop = |member: &&Division| {
             let block = self.func.layout.inst_block(member.inst);
             block.is_some_and(|block| self.flow.is_in_cycle(block))

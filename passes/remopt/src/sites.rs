@@ -60,6 +60,8 @@ pub(crate) struct Sites {
     pub reachable: Vec<Division>,
     pub unreachable: Vec<Division>,
     pub uses: SecondaryMap<Value, u32>,
+    /// The position of each reachable remainder.
+    remainders: HashMap<Value, usize>,
 }
 
 impl Division {
@@ -119,8 +121,8 @@ impl Sites {
                 reachable: Vec::new(),
                 unreachable: Vec::new(),
                 uses: SecondaryMap::new(),
+                remainders: HashMap::new(),
             },
-            remainders: HashMap::new(),
             divided: vec![false; func.dfg.num_values()],
         };
         scan.sites.uses.resize(func.dfg.num_values());
@@ -142,6 +144,10 @@ impl Sites {
         scan.sites
     }
 
+    pub fn is_remainder(&self, value: Value) -> bool {
+        self.remainders.contains_key(&value)
+    }
+
     /// Whether anything but a test uses the result.
     pub fn is_used_as_value(&self, division: &Division) -> bool {
         self.uses[division.result] as usize > division.tests.len()
@@ -151,8 +157,7 @@ impl Sites {
 struct Scan<'a> {
     func: &'a Function,
     sites: Sites,
-    /// The position of each remainder among the sites.
-    remainders: HashMap<Value, usize>,
+
     /// By value: whether it is the result of a division, or a multiple of one.
     divided: Vec<bool>,
 }
@@ -177,7 +182,7 @@ impl Scan<'_> {
 
     fn examine(&mut self, inst: Inst, ranges: &mut Ranges<'_>) {
         let func = self.func;
-        if let Some((index, test)) = test(func, inst, &self.remainders, ranges) {
+        if let Some((index, test)) = test(func, inst, &self.sites.remainders, ranges) {
             self.sites.reachable[index].tests.push(test);
         }
         if let Some((Opcode::Imul | Opcode::Ishl, _)) = binary(func, inst) {
@@ -186,7 +191,7 @@ impl Scan<'_> {
         if let Some(found) = division(func, inst).or_else(|| written_out(func, inst, ranges)) {
             self.divided[found.result.index()] = true;
             if found.form != Form::Quotient {
-                self.remainders.insert(found.result, self.sites.reachable.len());
+                self.sites.remainders.insert(found.result, self.sites.reachable.len());
             }
             self.sites.reachable.push(found);
         }

@@ -134,6 +134,15 @@ fn a_live_product_does_not_keep_a_hardware_divide() {
 }
 
 #[test]
+fn a_written_out_remainder_is_no_part_of_an_affine_numerator() {
+    let start =
+        "v10 = iconst.i32 0xffff  v11 = band v0, v10  v3 = iconst.i32 100  v4 = udiv v11, v3
+        v5 = imul v4, v3  v6 = isub v11, v5  v7 = iconst.i32 100000  v8 = iadd v6, v7";
+    let body = format!("{start}  v12 = iconst.i32 7  v9 = urem v8, v12  return v9");
+    assert_eq!(count(&check(&body, false, &["v6: u32 % 100", "v9: u32 % 7"]), &[Opcode::Udiv]), 0);
+}
+
+#[test]
 fn a_divide_that_can_overflow_keeps_its_trap() {
     let func = check(
         "v3 = iconst.i32 -1  v4 = sdiv v0, v3  v5 = imul v4, v3  v6 = isub v0, v5  return v6",
@@ -225,6 +234,21 @@ fn a_divisor_of_the_outer_loop_leaves_only_the_inner_one() {
             .collect::<Vec<_>>(),
         [&Opcode::Jump, &Opcode::BrTable, &Opcode::Udiv, &Opcode::Jump]
     );
+}
+
+#[test]
+fn a_divisor_computed_in_the_loop_is_hoisted_only_if_that_is_pure() {
+    let body = |divisor: &str| {
+        format!(
+            "jump block1(v0)  block1(v3: i32): v4 = popcnt v1  v5 = icmp ult v0, v1
+            v6 = {divisor}  v7 = urem v3, v6  brif v7, block1(v7), block2  block2: return v7"
+        )
+    };
+    check(&body("select v5, v4, v0"), true, &["v7: u32 % d: hoisted"]);
+    for impure in ["udiv v0, v1", "load.i32 v2", "uadd_overflow_trap v0, v1, user1", "iadd v3, v4"]
+    {
+        check_left(&body(impure), true, Reason::NotInvariant);
+    }
 }
 
 #[test]

@@ -70,7 +70,13 @@ impl Verifier {
             let runnable = self.is_runnable(&target, &isa, console);
             let mut pass = options.pass(&*isa);
             for item in &source.functions {
-                let report = pass.run(&mut item.func.clone());
+                let mut func = item.func.clone();
+                let report = pass.run(&mut func);
+                if let Err(errors) = cranelift_codegen::verify_function(&func, &*isa) {
+                    self.wrong += 1;
+                    let why = format_args!("the rewrite for {target} is not valid CLIF: {errors}");
+                    console.fail(Status::WrongResult, source.error(item.line, why));
+                }
                 let rewritten = report
                     .sites()
                     .iter()
