@@ -8,6 +8,5 @@ mod input;
 mod machine_code;
 mod random_programs;
 mod run_lines;
-mod snapshots;
 mod support;
 mod verify;

@@ -1,6 +1,10 @@
 //! Every file in `tests/clif` has a snapshot of its listing under `auto` and under `direct`, and
 //! its run lines pass. A first line of `; options: --hoist` adds to the command line.
 
+#[allow(dead_code, reason = "the end-to-end tests use the rest")]
+#[path = "../tests/support.rs"]
+mod support;
+
 use std::collections::BTreeSet;
 use std::path::Path;
 
