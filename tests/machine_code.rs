@@ -218,7 +218,7 @@ fn every_candidate_of_every_method() {
 }
 
 #[test]
-#[ignore = "takes several minutes; see docs/correctness.md"]
+#[ignore = "takes about 20 minutes; see docs/correctness.md"]
 fn every_divisor_and_numerator_at_16_bits() {
     std::thread::scope(|scope| {
         for strategy in [Strategy::Auto, Strategy::Direct] {
