@@ -3,7 +3,7 @@
 use cranelift_codegen::ir::{Function, Opcode};
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable, Flags};
-use remopt::{Outcome, Pass, Reason, Report};
+use remopt::{Outcome, Pass, Reason, Report, Strategy};
 
 fn isa(level: &str) -> OwnedTargetIsa {
     let mut flags = settings::builder();
@@ -288,4 +288,14 @@ fn a_chain_of_300_000_instructions_fits_a_small_stack() {
     let report =
         small.spawn(move || remopt::optimize(&mut func, &*isa("speed"))).unwrap().join().unwrap();
     assert_eq!(report.to_string(), "v300006: u32 % 1000: trivial (one period)\n");
+}
+
+/// Cranelift needs no fix-up for this divisor, so a sequence with one would be slower than its own.
+#[test]
+fn a_large_divisor_gets_the_least_shift() {
+    let mut func = function(
+        "v3 = iconst.i64 0x5000000000000001  v4 = srem v2, v3  v5 = ireduce.i32 v4  return v5",
+    );
+    let report = Pass::new(&*isa("speed")).strategy(Strategy::Quotient).run(&mut func);
+    assert_eq!(report.to_string(), "v4: i64 % 5764607523034234881: quotient (high multiply)\n");
 }

@@ -2,7 +2,8 @@
 //!
 //! With `c·d = 2^s + e`, `c·n / 2^s = n/d + e·n / (d·2^s)`. The last term cannot carry `n/d` past
 //! the next integer if `e·|n| < 2^s`. So the floor is `q` for `n >= 0`, and `q - 1` for `n < 0`, where
-//! equality is allowed too.
+//! equality is allowed too. It is enough to check the last `|n|` whose remainder is `d - 1`, since
+//! those after it are below twice as large and have twice the room.
 //!
 //! The least such `c` can need one bit more than the word. There are three ways round that:
 //!
@@ -112,6 +113,8 @@ fn remainder(problem: &Problem, floor: &Floor, product: &Product, sign: Sign) ->
 
 /// The least `s` from `from` on, with its `c`, that is exact for numerators in `-below..=above`.
 fn least_shift(d: u128, above: u128, below: u128, from: u32) -> Option<(u32, u128)> {
+    let hardest = |most: u128| most.checked_sub((most + 1) % d).unwrap_or(most);
+    let (above, below) = (hardest(above), hardest(below));
     let exact = |&(s, (_, e)): &(u32, (u128, u128))| {
         e.saturating_mul(above) < 1 << s && e.saturating_mul(below) <= 1 << s
     };
