@@ -54,7 +54,9 @@ pub(crate) fn estimate(recipe: &Recipe, question: &Question, table: &CostTable) 
     let mut constants = 0.0;
     for (reg, step) in recipe.steps.iter().enumerate() {
         let (mut op, mut price) = (step.op, model.price(reg));
-        if let Some((shift, shifted, fused)) = model.absorbed_shift(op) {
+        if let Some(masked) = model.shifted_back(reg) {
+            (op, price) = (op.rename(|_| masked), table.immediate);
+        } else if let Some((shift, shifted, fused)) = model.absorbed_shift(op) {
             (op, price) =
                 (op.rename(|operand| if operand == shift { shifted } else { operand }), fused);
             prices[shift] = Price::default();
@@ -186,12 +188,22 @@ impl Model<'_> {
         }
     }
 
+    /// The `x` of `(x >> k) << k`, which Cranelift turns into a mask.
+    fn shifted_back(&self, reg: Reg) -> Option<Reg> {
+        let Op::Shift(Shift::Left, inner, left) = self.steps[reg].op else { return None };
+        match self.steps[inner].op {
+            Op::Shift(Shift::Right | Shift::RightSigned, x, right) if right == left => Some(x),
+            _ => None,
+        }
+    }
+
     /// The left shift that an addition or subtraction absorbs, its operand, and their joint price.
     fn absorbed_shift(&self, op: Op) -> Option<(Reg, Reg, Price)> {
         let Op::Binary(kind @ (Binary::Add | Binary::Sub), a, b) = op else {
             return None;
         };
         let absorb = |operand: Reg| match (self.table.family, self.steps[operand].op) {
+            _ if self.shifted_back(operand).is_some() => None,
             (Family::X86_64, Op::Shift(Shift::Left, x, 1..=3)) if kind == Binary::Add => {
                 Some((operand, x, self.table.scaled_add))
             }

@@ -26,6 +26,8 @@ pub(super) fn offer(problem: &Problem) -> Result<Vec<Draft>, Decline> {
         Goal::Positive(low, high) => (sign | (d - 1), (low, high)),
         Goal::Negative(low, high) => (sign | (d - 1), (sign | (d - high), sign | (d - low))),
         _ => {
+            // Nothing here needs the upper bits, so extending a narrow numerator would only add a step.
+            let (builder, n) = problem.start(problem.width);
             let shifted = (width <= 64).then(|| signed(builder.clone(), n, d, bias_by_shifts));
             let selected = signed(builder, n, d, bias_by_select).labelled("select");
             return Ok(shifted.into_iter().chain([selected]).collect());

@@ -1,17 +1,28 @@
-//! `0 <= n < 2d`, as in `(a + b) % d` on reduced operands, or any divisor with the top bit set.
-//! The quotient is 0 or 1, so one conditional subtraction gives the remainder.
+//! The quotient has at most three values, as in `(a + b) % d` on reduced operands, or with a divisor
+//! near the top of its type. Comparisons with the multiples of `d` tell which, so no multiply is
+//! needed: the remainder is `n - k·d` for the last multiple that `n` reaches from zero.
 
 use super::{Answer, Decline, Draft, require};
 use crate::bits::Cond;
 use crate::problem::Problem;
+use crate::recipe::Binary;
+
+/// With more, the selects take as long as the multiplies that they replace.
+const MOST_MULTIPLES: u128 = 2;
 
 pub(super) fn offer(problem: &Problem) -> Result<Vec<Draft>, Decline> {
-    require(!problem.is_signed(), Decline::Signed)?;
-    require(problem.above / 2 < problem.d, Decline::NumeratorTooLarge)?;
-    let word = problem.word();
-    let (mut builder, n) = problem.start(word);
-    let d = builder.constant(word, problem.d);
-    let remainder = builder.reduce_once(n, d);
-    let quotient = Some(builder.compare(Cond::Uge, n, d));
+    let d = problem.d;
+    let (up, down) = (problem.above / d, problem.below / d);
+    require(up + down <= MOST_MULTIPLES, Decline::NumeratorTooLarge)?;
+    let (mut builder, n) = problem.start(problem.word());
+    let under = if problem.is_signed() { Cond::Slt } else { Cond::Ult };
+    let positive = (1..=up).map(|k| (under, k * d));
+    let negative = (1..=down).map(|k| (Cond::Sgt, (k * d).wrapping_neg()));
+    let remainder = positive.chain(negative).fold(n, |so_far, (short_of, multiple)| {
+        let falls_short = builder.compare_with(short_of, n, multiple);
+        let reduced = builder.with_constant(Binary::Sub, n, multiple);
+        builder.select(falls_short, so_far, reduced)
+    });
+    let quotient = (up == 1 && !problem.is_signed()).then(|| builder.compare_with(Cond::Uge, n, d));
     Ok(vec![Draft { quotient, ..Draft::new(builder, Answer::Remainder(remainder)) }])
 }
