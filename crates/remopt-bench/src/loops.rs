@@ -17,6 +17,9 @@ const CHAIN_AND_SUM: [Loop; 2] = [Loop::Chain, Loop::Sum];
 /// No step of an LCG takes under three cycles, and ours takes up to twelve.
 const FOLDED_BEYOND: f64 = 4.0;
 
+/// The few cases of the trip-count table would otherwise fit inside one burst of noise.
+const SHORT_RACE_REPEATS: usize = 20;
+
 fn count_and_pick(tests: &[Test]) -> Vec<Loop> {
     tests.iter().flat_map(|&test| [Loop::Count(test), Loop::Pick(test)]).collect()
 }
@@ -103,19 +106,19 @@ pub fn hoisted(view: View<'_>) -> Result<()> {
         "Hoisting over stock, by trip count of the sum loop",
         &titles.iter().map(String::as_str).collect::<Vec<_>>(),
     );
-    for ty in WORDS {
-        let cases = trips.map(|trips| Case {
-            kind: Loop::ShortSums,
-            ty,
-            divisor: 1000,
-            constant: false,
-            trips,
-        });
-        let times = measure(&cases, &[Contestant::Remopt(options), Contestant::Stock])?;
-        let ratios: Vec<String> = times
-            .iter()
-            .map(|times| figure(times[1].zip(times[0]).map(|(stock, ours)| stock / ours)))
-            .collect();
+    let cases = WORDS.map(|ty| {
+        trips.map(|trips| Case { kind: Loop::ShortSums, ty, divisor: 1000, constant: false, trips })
+    });
+    let mut best = vec![[f64::INFINITY; 2]; cases.as_flattened().len()];
+    for _ in 0..SHORT_RACE_REPEATS {
+        let all = measure(cases.as_flattened(), &[Contestant::Remopt(options), Contestant::Stock])?;
+        for (best, time) in best.as_flattened_mut().iter_mut().zip(all.into_iter().flatten()) {
+            *best = best.min(time.context("a contestant has no time")?);
+        }
+    }
+    for (ty, row) in WORDS.iter().zip(best.chunks(trips.len())) {
+        let ratios: Vec<String> =
+            row.iter().map(|[ours, stock]| figure(Some(stock / ours))).collect();
         println!("| {ty} | {} |", ratios.join(" | "));
     }
     Ok(())
