@@ -134,25 +134,30 @@ fn rewritten_programs_behave_as_the_originals() {
 
 /// Without compiling, many more programs fit in the time, and so rarer ways for sites to meet.
 #[test]
-fn rewritten_programs_verify() {
+fn rewritten_programs_verify_and_stay_as_they_are() {
     let (start, limit) = (Instant::now(), Duration::from_secs(setting("REMOPT_SECONDS", 0)));
     let mut passes: Vec<_> = Target::or_both(&[])
         .iter()
         .flat_map(|target| [OptLevel::None, OptLevel::Speed].map(|level| (target, level)))
-        .map(|(target, level)| {
-            let options = Options { opt_level: Some(level), hoist: true, ..Options::default() };
+        .flat_map(|(target, level)| [false, true].map(|hoist| (target, level, hoist)))
+        .map(|(target, level, hoist)| {
+            let options = Options { opt_level: Some(level), hoist, ..Options::default() };
             let isa = isa(target, &options);
             (options.pass(&*isa), isa)
         })
         .collect();
     let mut count = 0;
     while count < QUICK_VERIFIED || start.elapsed() < limit {
-        let text = program(setting("REMOPT_SEED", 0) + count, false);
+        let seed = setting("REMOPT_SEED", 0) + count;
+        let text = program(seed, false);
         let mut func = cranelift_reader::parse_functions(&text).unwrap().remove(0);
-        let (pass, isa) = &mut passes[count as usize % 4];
+        let choice = Rng::with_seed(seed).usize(..passes.len());
+        let (pass, isa) = &mut passes[choice];
         pass.run(&mut func);
         cranelift_codegen::verify_function(&func, &**isa)
             .unwrap_or_else(|errors| panic!("{errors}\n{text}"));
+        let report = pass.run(&mut func);
+        assert_eq!(report.rewritten(), 0, "not idempotent\n{report}\n{text}");
         count += 1;
     }
     println!("{count} programs verified");

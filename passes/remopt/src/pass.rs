@@ -12,7 +12,7 @@ use remopt_core::question::Question;
 use remopt_core::table::{self, CostTable, Family};
 use target_lexicon::Architecture;
 
-use crate::report::{Outcome, Reason, Report};
+use crate::report::{Outcome, Plan, Reason, Report, Site};
 use crate::{constant, hoist, sites};
 
 /// Which cores the cost table describes. The choice changes speed, never results, and a core of
@@ -61,8 +61,8 @@ pub struct Pass {
 /// How many plans are remembered, which bounds the memory of a long-lived pass.
 const MOST_PLANS: usize = 1024;
 
-/// How often the constant phase runs at most. Its last run leaves no site to Cranelift.
-const MOST_ROUNDS: u32 = 3;
+/// How often the phases run at most. The last round leaves no site to Cranelift for its cost.
+const MOST_ROUNDS: u32 = 5;
 
 impl Pass {
     /// A pass for the architecture and the optimisation level of `isa`.
@@ -108,15 +108,20 @@ impl Pass {
             return report;
         }
         for round in 1..=MOST_ROUNDS {
-            let found = constant::rewrite(func, self, round < MOST_ROUNDS);
-            let again = may_have_changed_left_sites(&found);
+            let is_last = round == MOST_ROUNDS;
+            let found = constant::rewrite(func, self, !is_last);
+            let mut again = !is_last && may_have_changed_left_sites(&found);
             report.update(found);
+            if self.hoist && !again && report.has_left_sites() {
+                let found = hoist::rewrite(func, self.table());
+                let hoisted = found.rewritten() > 0;
+                report.update(found);
+                // A hoisted remainder no longer shows its range, on which other decisions rested.
+                again = hoisted && report.has_left_sites();
+            }
             if !again {
                 break;
             }
-        }
-        if self.hoist && report.has(Reason::VariableDivisor) {
-            report.update(hoist::rewrite(func, self.table()));
         }
         report.sites().iter().for_each(|site| log::debug!("{}: {site}", func.name));
         report
@@ -156,10 +161,16 @@ impl Pass {
 fn may_have_changed_left_sites(found: &Report) -> bool {
     let outcomes = || found.sites().iter().map(|site| site.outcome());
     let left = |outcome: Outcome| matches!(outcome, Outcome::Left(_));
-    let folded = |outcome: Outcome| match outcome {
-        Outcome::Rewritten(method) => method.name() == "trivial",
+    // An affine numerator whose scale is a multiple of the divisor has a constant remainder.
+    let is_affine =
+        |plan: &Plan| plan.question.as_ref().is_some_and(|asked| asked.affine.is_some());
+    let folded = |site: &Site| match site.outcome() {
+        Outcome::Rewritten(method) => {
+            method.name() == "trivial" || site.plans().iter().any(is_affine)
+        }
         other => other == Outcome::Removed,
     };
     let depends_on_uses = found.has(Reason::NoGain) || found.has(Reason::ProductLive);
-    (outcomes().any(folded) && outcomes().any(left)) || (depends_on_uses && !outcomes().all(left))
+    (found.sites().iter().any(folded) && outcomes().any(left))
+        || (depends_on_uses && !outcomes().all(left))
 }

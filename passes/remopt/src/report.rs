@@ -31,6 +31,10 @@ impl Report {
         self.sites.iter().any(|site| site.outcome == Outcome::Left(reason))
     }
 
+    pub(crate) fn has_left_sites(&self) -> bool {
+        self.rewritten() < self.sites.len()
+    }
+
     /// Takes in a later phase, whose word on a site replaces the earlier one.
     pub(crate) fn update(&mut self, later: Self) {
         let known: HashMap<Inst, usize> =
