@@ -188,12 +188,8 @@ impl<'a> Emitter<'a> {
             Op::Unary(Unary::Abs, a) => cursor.ins().iabs(value(a)),
             Op::Binary(kind, a, b) => binary(cursor, kind, value(a), value(b)),
             Op::Shift(kind, a, amount) => {
-                let amount = constant(
-                    cursor,
-                    if width == 128 { types::I64 } else { ty },
-                    amount.into(),
-                    false,
-                );
+                let amount_type = if width == 128 { types::I64 } else { ty };
+                let amount = cursor.ins().iconst(amount_type, i64::from(amount));
                 match kind {
                     Shift::Left => cursor.ins().ishl(value(a), amount),
                     Shift::Right => cursor.ins().ushr(value(a), amount),

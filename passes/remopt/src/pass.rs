@@ -159,8 +159,6 @@ impl Pass {
 /// A rewrite can drop a use or reveal a constant, and so change the decision on a site that was
 /// left. Deciding again at once keeps the pass idempotent.
 fn may_have_changed_left_sites(found: &Report) -> bool {
-    let outcomes = || found.sites().iter().map(|site| site.outcome());
-    let left = |outcome: Outcome| matches!(outcome, Outcome::Left(_));
     // An affine numerator whose scale is a multiple of the divisor has a constant remainder.
     let is_affine =
         |plan: &Plan| plan.question.as_ref().is_some_and(|asked| asked.affine.is_some());
@@ -171,6 +169,6 @@ fn may_have_changed_left_sites(found: &Report) -> bool {
         other => other == Outcome::Removed,
     };
     let depends_on_uses = found.has(Reason::NoGain) || found.has(Reason::ProductLive);
-    (found.sites().iter().any(folded) && outcomes().any(left))
-        || (depends_on_uses && !outcomes().all(left))
+    (found.sites().iter().any(folded) && found.has_left_sites())
+        || (depends_on_uses && found.rewritten() > 0)
 }

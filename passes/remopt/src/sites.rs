@@ -157,7 +157,6 @@ impl Sites {
 struct Scan<'a> {
     func: &'a Function,
     sites: Sites,
-
     /// By value: whether it is the result of a division, or a multiple of one.
     divided: Vec<bool>,
 }

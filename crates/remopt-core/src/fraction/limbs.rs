@@ -33,12 +33,8 @@ fn fraction(problem: &Problem, limbs: u32) -> Fraction {
         previous = c;
     }
     // The second limb straddles the words, so its term is ready last.
-    let second = terms.remove(1);
-    let value = terms
-        .into_iter()
-        .chain([second])
-        .reduce(|sum, term| builder.add(sum, term))
-        .unwrap_or(second);
+    terms[1..].rotate_left(1);
+    let value = terms[1..].iter().fold(terms[0], |sum, &term| builder.add(sum, term));
     Fraction {
         builder,
         value,

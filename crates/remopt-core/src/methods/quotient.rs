@@ -3,7 +3,7 @@
 //! With `c·d = 2^s + e`, `c·n / 2^s = n/d + e·n / (d·2^s)`. The last term cannot carry `n/d` past
 //! the next integer if `e·|n| < 2^s`. So the floor is `q` for `n >= 0`, and `q - 1` for `n < 0`, where
 //! equality is allowed too. It is enough to check the last `|n|` whose remainder is `d - 1`, since
-//! those after it are below twice as large and have twice the room.
+//! those after it are at most twice as large and have twice the room.
 //!
 //! The least such `c` can need one bit more than the word. There are three ways round that:
 //!
