@@ -9,6 +9,7 @@ mod library;
 mod loops;
 mod model;
 mod plot;
+mod slices;
 mod table;
 mod timing;
 
@@ -53,6 +54,8 @@ enum Suite {
     Hoist,
     /// remopt-divisor against libdivide and other crates
     Library,
+    /// remopt-divisor on arrays, against libdivide at each vector width
+    Slices,
     /// The pass's share of compile time, and its growth
     CompileTime,
     /// Time against divisor on the paper's LCG
@@ -73,6 +76,7 @@ fn main() -> Result<()> {
             Suite::Model => model::run(view)?,
             Suite::Hoist => loops::hoisted(view)?,
             Suite::Library => library::run()?,
+            Suite::Slices => slices::run()?,
             Suite::CompileTime => compile_time::run(&arguments.corpus)?,
             Suite::Plot => plot::draw(&arguments.plot)?,
         }
