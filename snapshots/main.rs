@@ -1,5 +1,5 @@
 //! Every file in `tests/clif` has a snapshot of its listing under `auto` and under `direct`, and
-//! its run lines pass. A first line of `; options: --hoist` adds to the command line.
+//! its run lines pass.
 
 #[allow(dead_code, reason = "the end-to-end tests use the rest")]
 #[path = "../tests/support.rs"]
@@ -20,25 +20,14 @@ fn file_names(folder: &Path) -> BTreeSet<String> {
         .collect()
 }
 
-/// Each case's name, and its path with its options.
-fn cases() -> Vec<(String, Vec<String>)> {
-    let case = |file: String| {
-        let path = format!("tests/clif/{file}");
-        let text = std::fs::read_to_string(root().join(&path)).unwrap();
-        let options = text.lines().next().unwrap().strip_prefix("; options:").unwrap_or_default();
-        (
-            file.trim_end_matches(".clif").into(),
-            options.split_whitespace().map(String::from).chain([path]).collect(),
-        )
-    };
+/// Each case's name and path.
+fn cases() -> Vec<(String, String)> {
+    let case = |file: String| (file.trim_end_matches(".clif").into(), format!("tests/clif/{file}"));
     file_names(&root().join("tests/clif")).into_iter().map(case).collect()
 }
 
-fn run(arguments: &[String], more: &[&str]) -> String {
-    remopt_jit(
-        &arguments.iter().map(String::as_str).chain(more.iter().copied()).collect::<Vec<_>>(),
-    )
-    .success()
+fn run(path: &str, options: &[&str]) -> String {
+    remopt_jit(&[&[path], options].concat()).success()
 }
 
 #[test]
@@ -48,9 +37,9 @@ fn listings() {
     settings.set_prepend_module_to_snapshot(false);
     settings.set_omit_expression(true);
     let _bound = settings.bind_to_scope();
-    for (name, arguments) in cases() {
+    for (name, path) in cases() {
         for strategy in STRATEGIES {
-            let listing = run(&arguments, &["--strategy", strategy]);
+            let listing = run(&path, &["--strategy", strategy]);
             assert!(
                 listing.lines().all(|line| line.len() <= 100),
                 "{name} is wider than 100 columns"
@@ -83,13 +72,11 @@ fn no_snapshot_is_unreferenced() {
 #[test]
 fn the_run_lines_of_every_case_pass() {
     for target in runnable_targets() {
-        for (name, arguments) in
-            cases().into_iter().chain([("demo".into(), vec!["demo.clif".into()])])
-        {
+        for (name, path) in cases().into_iter().chain([("demo".into(), "demo.clif".into())]) {
             for strategy in ["auto", "direct", "quotient"] {
                 for level in ["none", "speed"] {
                     let report = run(
-                        &arguments,
+                        &path,
                         &[
                             "--run",
                             "--target",

@@ -101,7 +101,7 @@ fn json_has_its_documented_fields() {
     });
     let expected = json!({
         "file": "<stdin>", "line": 1, "name": "%bucket", "target": "x86_64", "sites": [site],
-        "stock": null, "stock_error": null, "remopt": null,
+        "stock": null, "stock_error": null, "remopt": null, "remopt_error": null,
     });
     assert_eq!(*function, expected);
 }
@@ -163,7 +163,9 @@ fn a_closed_pipe_ends_quietly() {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
         let output = command(&["--emit", emit, "tests/clif"]).stdout(writer).output().unwrap();
-        assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
+        let messages = String::from_utf8(output.stderr).unwrap();
+        assert!(messages.lines().all(|line| line.starts_with("note:")), "{messages}");
+        assert_eq!(output.status.code(), Some(0));
     }
 }
 
@@ -173,4 +175,90 @@ fn the_readmes_listing_is_what_the_command_prints() {
     let listing = readme.split("```text\n").nth(1).unwrap().split("```").next().unwrap();
     assert!(listing.lines().count() > 2);
     assert_contains(&remopt_jit(&["demo.clif"]).success(), &[listing]);
+}
+
+fn json_of(arguments: &[&str], text: &str) -> Value {
+    let output = piped(&[&["--emit", "json", "--target", "x86_64"], arguments].concat(), text);
+    serde_json::from_str(&output.stdout).unwrap()
+}
+
+#[test]
+fn functions_without_a_site_are_counted_or_shown() {
+    let text = format!("{BUCKET}function %idle() {{\nblock0:\nreturn\n}}");
+    for view in ["asm", "summary", "markdown"] {
+        let brief = piped(&["--emit", view], &text).success();
+        assert!(brief.contains("1 function without a site") && !brief.contains("%idle"), "{brief}");
+        let all = piped(&["--emit", view, "--all"], &text).success();
+        assert!(all.contains("%idle on aarch64") && !all.contains("without a site"), "{all}");
+    }
+    assert_eq!(json_of(&[], &text)["functions_left_out"], 1);
+    let all = json_of(&["--all"], &text);
+    assert_eq!(all["functions_left_out"], 0);
+    assert_eq!(all["functions"][1]["remopt"]["listing"], json!(["  ret"]));
+}
+
+#[test]
+fn what_cranelift_cannot_compile_is_named_and_the_sites_are_listed() {
+    let text = BUCKET.replace(
+        "    return v2",
+        "    v3 = uextend.i128 v2\n    v4 = umulhi v3, v3\n    v5 = ireduce.i32 v4\n    return v5",
+    );
+    let complaint = [
+        ":6: cannot compile %bucket for x86_64: Cranelift does not implement umulhi.i128",
+        "6 | v4 = umulhi",
+    ];
+    for view in ["asm", "summary", "markdown", "json"] {
+        for level in ["none", "speed"] {
+            let output = piped(&["--emit", view, "--opt-level", level], &text).fails(2, &complaint);
+            assert_contains(&output.stdout, &["u32 % 95"]);
+        }
+    }
+    let function = &json_of(&[], &text)["functions"][0];
+    assert_eq!(function["remopt"], Value::Null);
+    assert_eq!(function["remopt_error"], "line 6: Cranelift does not implement umulhi.i128");
+    piped(&["--run"], &text).fails(2, &[":6: cannot run on native", "umulhi.i128"]);
+}
+
+#[test]
+fn a_files_options_are_obeyed_unless_a_flag_overrides_them() {
+    let looping = "function %f(i32, i32) -> i32 {
+        block0(v0: i32, v1: i32):
+            jump block1(v0)
+        block1(v2: i32):
+            v3 = urem v2, v1
+            v4 = isub v2, v3
+            brif v3, block1(v4), block2
+        block2:
+            return v4
+        }";
+    let cases = [
+        ("--strategy quotient", "--strategy direct", BUCKET),
+        ("--opt-level=none", "--opt-level speed", BUCKET),
+        ("--tune neoverse-v2", "--tune neoverse-n1", BUCKET),
+        ("--hoist", "--no-hoist", looping),
+        ("--no-hoist", "--hoist", looping),
+    ];
+    for (option, other, body) in cases {
+        let listing = |flags: &str, comment: &str| {
+            piped(&flags.split_whitespace().collect::<Vec<_>>(), format!("; {comment}\n{body}"))
+                .success()
+        };
+        let (with_option, with_other, comment) =
+            (listing(option, ""), listing(other, ""), format!("options: {option}"));
+        assert_ne!(with_option, with_other);
+        assert_eq!(
+            listing("", &comment),
+            format!("<stdin>:1: using the file's options: {option}\n{with_option}")
+        );
+        assert_eq!(listing(other, &comment), with_other);
+    }
+}
+
+#[test]
+fn a_files_bad_options_are_a_warning() {
+    let text = format!("test run\n; options: --run --strategy best --self-check\n{BUCKET}");
+    let warnings = ["warning: <stdin>:2: `--run` is ignored", "`--strategy best` is ignored"];
+    assert!(!piped(&[], &text).fails(0, &warnings).stdout.contains("passed"));
+    let obeyed = json!([{"file": "<stdin>", "line": 2, "options": "--self-check"}]);
+    assert_eq!(json_of(&[], &text)["file_options"], obeyed);
 }

@@ -59,7 +59,7 @@ fn no_input_panics() {
         old.repeat(2),
     ]);
 
-    let options = Options { hoist: true, ..Options::default() };
+    let options = Options { hoist: Some(true), ..Options::default() };
     let isa = options.isa(&Target::aarch64(), &[]).unwrap();
     let (start, limit) = (Instant::now(), Duration::from_secs(setting("REMOPT_SECONDS", 0)));
     let (mut rng, mut tried, mut accepted) = (Rng::with_seed(setting("REMOPT_SEED", 0)), 0, 0);

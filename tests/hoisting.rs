@@ -15,7 +15,8 @@ use crate::support::{isa, parse, runnable_targets};
 fn hoisted(text: &str, check: impl Fn(&mut dyn FnMut(&[u128]) -> Result<Vec<u128>, String>)) {
     for target in runnable_targets() {
         for level in [OptLevel::None, OptLevel::Speed] {
-            let options = Options { hoist: true, opt_level: Some(level), ..Options::default() };
+            let options =
+                Options { hoist: Some(true), opt_level: Some(level), ..Options::default() };
             let (isa, mut func) = (isa(&target, &options), parse(text).remove(0));
             let report = options.pass(&*isa).run(&mut func);
             assert_eq!(report.rewritten(), report.sites().len(), "{report}");

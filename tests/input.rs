@@ -127,3 +127,11 @@ fn limits_are_refused_before_anything_is_allocated() {
     piped(&[], BUCKET.replace("a comment", "v999999999").replace("%bucket", "%v999999999"))
         .success();
 }
+
+#[test]
+fn stray_control_characters_are_named_with_their_line() {
+    let with = |stray: &str| piped(&[], BUCKET.replace("    return", &format!("{stray}return")));
+    with("\u{1b}[32m").fails(2, &["<stdin>:5:", "colour code"]);
+    with("\0").fails(2, &["line 5 has a NUL"]);
+    piped(&[], BUCKET.replace("a comment", "\u{1b}[32m")).success();
+}

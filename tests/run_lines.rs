@@ -118,3 +118,132 @@ fn a_missing_emulator_says_what_to_install() {
     let mut without_path = command(&["--run", "--target", other, "demo.clif"]);
     finish(without_path.env("PATH", ""), b"").fails(2, &["install qemu-user"]);
 }
+
+#[test]
+fn any_system_runs_or_is_refused() {
+    // The second function needs a library call where the processor has no rounding instruction.
+    let text = format!(
+        "target x86_64 has_sse41=false\n{BUCKET}function %up(f64) -> f64 windows_fastcall {{\nblock0(v0: f64):\nv1 = ceil v0\nreturn v1\n}}\n; run: %up(0x1.8p0) == 0x1.0p1"
+    );
+    let narrow = BUCKET.replace("i32", "i8");
+    for target in runnable_targets() {
+        for system in [
+            "pc-windows-msvc",
+            "pc-windows-gnu",
+            "apple-darwin",
+            "unknown-uefi",
+            "unknown-none",
+            "unknown-freebsd",
+            "unknown-wasi",
+        ] {
+            let triple = format!("{target}-{system}");
+            assert_contains(
+                &piped(&["--run", "--target", &triple], &text).success(),
+                &["2 run lines passed"],
+            );
+            assert_contains(
+                &piped(&["--verify", "--target", &triple], &narrow).success(),
+                &["machine code tested"],
+            );
+        }
+    }
+    for triple in [
+        "x86_64-unknown-linux-gnux32",
+        "aarch64-unknown-linux-gnu_ilp32",
+        "aarch64_be-unknown-linux-gnu",
+        "s390x-unknown-linux-gnu",
+    ] {
+        for check in ["--run", "--verify"] {
+            piped(&[check, "--target", triple], &narrow).fails(2, &["error"]);
+        }
+    }
+}
+
+/// Each is a header, declarations, and instructions that leave 50 in `v9` when `v0` is 1000.
+const UNUSUAL: [(&str, &str, &str); 9] = [
+    ("", "fn0 = colocated patchable %keep(i32) preserve_all", "call fn0(v0) v9 = iconst.i32 50"),
+    (
+        "set is_pic",
+        "gv0 = symbol colocated %bucket sig0 = (i32) -> i32",
+        "v1 = symbol_value.i64 gv0 v9 = call_indirect sig0, v1(v0)",
+    ),
+    (
+        "test run",
+        "sig0 = (i32) -> i32 fn0 = %bucket sig0",
+        "try_call fn0(v0), sig0, block1(ret0), [] block1(v9: i32):",
+    ),
+    (
+        "set enable_probestack",
+        "ss0 = explicit_slot 100000",
+        "v1 = stack_addr.i64 ss0 v2 = iconst.i32 50 store v2, v1 v9 = load.i32 v1",
+    ),
+    (
+        "set enable_pinned_reg",
+        "",
+        "v1 = iconst.i64 50 set_pinned_reg v1 v2 = get_pinned_reg.i64 v9 = ireduce.i32 v2",
+    ),
+    (
+        "",
+        "fn0 = colocated %FloorF64(f64) -> f64",
+        "v1 = f64const 0x1.94p5 v2 = call fn0(v1) v9 = fcvt_to_sint.i32 v2",
+    ),
+    (
+        "",
+        "ss0 = explicit_slot 8 fn0 = %Memset(i64, i32, i64) -> i64 fn1 = %Memcmp(i64, i64, i64) -> i32",
+        "v1 = stack_addr.i64 ss0 v2 = iconst.i64 0 store v2, v1 v3 = iconst.i32 50 v4 = iconst.i64 2
+         v5 = stack_addr.i64 ss0+1 v6 = call fn0(v5, v3, v4) v7 = stack_addr.i64 ss0+4 v9 = call fn1(v1, v7, v4)",
+    ),
+    // Both directions overlap, and a copy in the wrong one would spread the first byte.
+    (
+        "",
+        "ss0 = explicit_slot 8 fn0 = %Memmove(i64, i64, i64) -> i64",
+        "v1 = stack_addr.i64 ss0 v2 = iconst.i64 0x3201 store v2, v1 v3 = stack_addr.i64 ss0+1 v4 = iconst.i64 3
+         v5 = call fn0(v3, v1, v4) v6 = call fn0(v1, v3, v4) v9 = uload8.i32 v3",
+    ),
+    (
+        "set libcall_call_conv=windows_fastcall",
+        "ss0 = explicit_slot 64 fn0 = %first(i64 sarg(64)) -> i32 system_v",
+        "v1 = stack_addr.i64 ss0 v2 = iconst.i32 50 store v2, v1 v9 = call fn0(v1)",
+    ),
+];
+
+#[test]
+fn what_needs_a_linker_or_a_runtime_runs() {
+    let callees = "function %keep(i32) preserve_all { block0(v0: i32): return }
+        function %first(i64 sarg(64)) -> i32 system_v { block0(v0: i64): v1 = load.i32 v0 return v1 }";
+    for target in runnable_targets() {
+        for (header, declarations, body) in UNUSUAL {
+            // Cranelift passes structures by value only on x86.
+            if declarations.contains("sarg") && target.to_string() != "x86_64" {
+                continue;
+            }
+            let text = format!(
+                "{header}\n{callees}\n{BUCKET}function %f(i32) -> i32 {{ {declarations}\nblock0(v0: i32): {body} return v9 }}\n; run: %f(1000) == 50"
+            );
+            assert_contains(
+                &piped(&["--run", "--target", &target.to_string()], text).success(),
+                &["2 run lines passed"],
+            );
+        }
+    }
+}
+
+#[test]
+fn under_test_run_a_line_means_what_it_does_to_cranelift() {
+    let month = BUCKET.replace("bucket", "month").replace("95", "12").replace("== 50", "== 4");
+    let run =
+        |header: &str, line: &str| piped(&["--run"], format!("{header}\n{BUCKET}{month}{line}"));
+    run("test run", "; run: %bucket(30) == 6")
+        .fails(0, &[":16:", "this calls %month, not %bucket"]);
+    run("test run", "; run: %bucket(30) == 30").fails(1, &["got 6"]);
+    run("test run\n; run: %bucket(30) == 1", "").fails(0, &[":2:", "is not executed"]);
+
+    let constant = "function %zero() -> i8 { block0: v0 = iconst.i8 0 return v0 }\n";
+    run("test run", &format!("{constant}; run it")).fails(1, &["got 0"]);
+    run("", &format!("{constant}; run it")).success();
+
+    // Cranelift does not run the first file, and cannot read the last line of the second.
+    assert_contains(&run("", "; run: %bucket(30) == 30").success(), &["3 run lines passed"]);
+    let unfit = format!("{constant}; run: %bucket(30) == 30");
+    assert_contains(&run("test run", &unfit).success(), &["3 run lines passed"]);
+}

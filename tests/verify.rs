@@ -10,8 +10,9 @@ use remopt_core::table::X86_64;
 use remopt_jit::compile::Options;
 use remopt_jit::target::Target;
 use remopt_jit::verify::machine::{Subject, Tested, test};
+use remopt_jit::verify::progress::Progress;
 
-use crate::support::{assert_contains, isa, remopt_jit, runnable_targets};
+use crate::support::{assert_contains, isa, remopt_jit, root, runnable_targets, skip};
 
 #[test]
 fn each_site_says_how_it_was_checked() {
@@ -67,7 +68,11 @@ fn a_constant_that_is_off_by_one_gets_a_counterexample() {
         .unwrap();
     constant.op = Op::Const(194176253407468964);
     for target in runnable_targets() {
-        assert!(test(&subject, &target, &isa(&target, &Options::default())).unwrap().is_err());
+        assert!(
+            test(&subject, &target, &isa(&target, &Options::default()), &Progress::hidden())
+                .unwrap()
+                .is_err()
+        );
     }
 }
 
@@ -75,7 +80,10 @@ fn a_constant_that_is_off_by_one_gets_a_counterexample() {
 fn the_sweep_finds_a_single_wrong_numerator() {
     let (mut subject, target) = (subject(), Target::native());
     let isa = isa(&target, &Options::default());
-    assert_eq!(test(&subject, &target, &isa).unwrap(), Ok(Tested::Every(1 << 24)));
+    assert_eq!(
+        test(&subject, &target, &isa, &Progress::hidden()).unwrap(),
+        Ok(Tested::Every(1 << 24))
+    );
 
     let (result, next) = (subject.recipe.result, subject.recipe.steps.len());
     subject.recipe.steps.extend([
@@ -84,5 +92,25 @@ fn the_sweep_finds_a_single_wrong_numerator() {
         Step { width: 32, op: Op::Select(next + 1, result, next) },
     ]);
     subject.recipe.result = next + 2;
-    assert_eq!(test(&subject, &target, &isa).unwrap().unwrap_err()[0], 12_345_678);
+    assert_eq!(
+        test(&subject, &target, &isa, &Progress::hidden()).unwrap().unwrap_err()[0],
+        12_345_678
+    );
+}
+
+#[test]
+fn progress_shows_on_a_terminal_and_nowhere_else() {
+    let arguments = ["--verify", "--target", "native", "tests/clif/remainder-8.clif"];
+    assert_eq!(remopt_jit(&arguments).stderr, "");
+
+    let line = format!("'{}' {}", env!("CARGO_BIN_EXE_remopt-jit"), arguments.join(" "));
+    let mut in_terminal = std::process::Command::new("script");
+    in_terminal.args(["-qec", &line, "/dev/null"]).env("TERM", "xterm").current_dir(root());
+    let Some(output) = in_terminal.output().ok().filter(|_| cfg!(target_os = "linux")) else {
+        return skip("util-linux's `script` is missing");
+    };
+    assert_contains(
+        &String::from_utf8_lossy(&output.stdout),
+        &["verifying file 1 of 1", "0 wrong"],
+    );
 }

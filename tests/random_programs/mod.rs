@@ -80,7 +80,8 @@ fn check_batch(first_seed: u64, targets: &[Target], methods: &mut BTreeSet<&'sta
             let options = Options {
                 strategy,
                 opt_level: Some(level),
-                hoist: rng.bool(),
+                hoist: Some(rng.bool()),
+                self_check: false,
                 tune: TUNES[rng.usize(..TUNES.len())],
             };
             let mut pass = options.pass(&*isa(target, &options));
@@ -141,7 +142,8 @@ fn rewritten_programs_verify_and_stay_as_they_are() {
         .flat_map(|target| [OptLevel::None, OptLevel::Speed].map(|level| (target, level)))
         .flat_map(|(target, level)| [false, true].map(|hoist| (target, level, hoist)))
         .map(|(target, level, hoist)| {
-            let options = Options { opt_level: Some(level), hoist, ..Options::default() };
+            let options =
+                Options { opt_level: Some(level), hoist: Some(hoist), ..Options::default() };
             let isa = isa(target, &options);
             (options.pass(&*isa), isa)
         })

@@ -81,7 +81,7 @@ pub fn constants(view: View<'_>) -> Result<()> {
 }
 
 pub fn hoisted(view: View<'_>) -> Result<()> {
-    let options = Options { hoist: true, ..Options::default() };
+    let options = Options { hoist: Some(true), ..Options::default() };
     let at_run_time = |cases: Vec<Case>| {
         cases.into_iter().map(|case| Case { constant: false, ..case }).collect::<Vec<_>>()
     };

@@ -5,16 +5,15 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
 
-use clap::{CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
-use cranelift_codegen::settings::OptLevel;
-use remopt::{Strategy, Tune};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
+use crate::choices::Choices;
 use crate::command::Job;
-use crate::compile::Options;
 use crate::console::{Console, Status};
-use crate::exec::worker;
+use crate::exec::{protocol, worker};
 use crate::explain;
 use crate::target::Target;
+use crate::view::Emit;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -43,21 +42,12 @@ struct Arguments {
     #[arg(long)]
     emit: Option<Emit>,
 
-    /// Which sequences to choose among
-    #[arg(long, global = true, default_value = "auto")]
-    strategy: StrategyName,
-
-    /// Cranelift's optimisation level, for both columns [default: the file's own, or speed]
-    #[arg(long, global = true, value_name = "LEVEL")]
-    opt_level: Option<LevelName>,
-
-    /// The aarch64 core to choose sequences for
-    #[arg(long, global = true, value_name = "CORE", default_value = "generic")]
-    tune: CoreName,
-
-    /// Also rewrite remainders by loop-invariant divisors
+    /// Also show the functions that have no site
     #[arg(long)]
-    hoist: bool,
+    all: bool,
+
+    #[command(flatten)]
+    choices: Choices,
 
     /// Execute the `; run:` lines on the rewritten code, with your rights
     #[arg(long)]
@@ -83,74 +73,8 @@ enum Command {
         #[arg(required = true, allow_negative_numbers = true)]
         expression: Vec<String>,
     },
-    #[command(hide = true, name = worker::SUBCOMMAND)]
+    #[command(hide = true, name = protocol::WORKER)]
     Worker,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub(crate) enum Emit {
-    /// Stock Cranelift beside remopt
-    Asm,
-    /// The rewritten input, for one target
-    Clif,
-    /// One line for each site
-    Summary,
-    /// The report, for tools
-    Json,
-    /// The report, for a pull request
-    Markdown,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum StrategyName {
-    /// The cheapest on the target
-    Auto,
-    /// The paper's direct remainder and LKK test wherever they are exact
-    Direct,
-    /// The classic lowering
-    Quotient,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-#[value(rename_all = "snake_case")]
-enum LevelName {
-    None,
-    Speed,
-    SpeedAndSize,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum CoreName {
-    Generic,
-    CortexA57,
-    NeoverseN1,
-    NeoverseV2,
-    AppleM1,
-}
-
-impl Arguments {
-    fn options(&self) -> Options {
-        Options {
-            strategy: match self.strategy {
-                StrategyName::Auto => Strategy::Auto,
-                StrategyName::Direct => Strategy::Direct,
-                StrategyName::Quotient => Strategy::Quotient,
-            },
-            opt_level: self.opt_level.map(|level| match level {
-                LevelName::None => OptLevel::None,
-                LevelName::Speed => OptLevel::Speed,
-                LevelName::SpeedAndSize => OptLevel::SpeedAndSize,
-            }),
-            tune: match self.tune {
-                CoreName::Generic => Tune::Generic,
-                CoreName::CortexA57 => Tune::CortexA57,
-                CoreName::NeoverseN1 => Tune::NeoverseN1,
-                CoreName::NeoverseV2 => Tune::NeoverseV2,
-                CoreName::AppleM1 => Tune::AppleM1,
-            },
-            hoist: self.hoist,
-        }
-    }
 }
 
 pub fn main() -> ExitCode {
@@ -158,7 +82,6 @@ pub fn main() -> ExitCode {
         format!("{} (Cranelift {})", env!("CARGO_PKG_VERSION"), cranelift_codegen::VERSION);
     let matches = Arguments::command().version(&*version.leak()).get_matches();
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-    let options = arguments.options();
     let mut targets: Vec<Target> = Vec::new();
     for target in arguments.targets {
         if !targets.contains(&target) {
@@ -170,15 +93,19 @@ pub fn main() -> ExitCode {
         Console::new(matches!(arguments.emit, Some(Emit::Clif | Emit::Json | Emit::Markdown)));
     let written = match arguments.command {
         Some(Command::Worker) => worker::serve(),
-        Some(Command::Explain { expression }) => {
-            explain::explain(&expression.join(" "), &targets, &options, &mut console)
-        }
+        Some(Command::Explain { expression }) => explain::explain(
+            &expression.join(" "),
+            &targets,
+            &arguments.choices.options(),
+            &mut console,
+        ),
         None => Job {
             emit: arguments.emit.or((!arguments.run && !arguments.verify).then_some(Emit::Asm)),
             run: arguments.run.then(|| Duration::from_secs(arguments.timeout.into())),
             verify: arguments.verify,
             targets,
-            options,
+            all: arguments.all,
+            choices: arguments.choices,
         }
         .process(&arguments.files, &mut console),
     };

@@ -4,20 +4,22 @@ use std::io;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use crate::cli::Emit;
-use crate::compile::Options;
+use crate::choices::{Choices, FileOptions};
 use crate::console::{Console, Status};
+use crate::error::printable;
 use crate::input::{self, Source};
 use crate::run;
 use crate::target::Target;
 use crate::verify::Verifier;
-use crate::view::View;
+use crate::view::{Emit, View};
 
 pub struct Job {
     /// Empty if the user named none.
     pub targets: Vec<Target>,
-    pub options: Options,
+    pub choices: Choices,
     pub emit: Option<Emit>,
+    /// Whether the views show the functions without a site.
+    pub all: bool,
     /// The time limit of a run line, if they are to run.
     pub run: Option<Duration>,
     pub verify: bool,
@@ -34,9 +36,11 @@ impl Job {
             Some(Emit::Clif) if self.targets.is_empty() => vec![Target::native()],
             _ => Target::or_both(&self.targets),
         };
-        let mut view = self.emit.map(View::new);
+        let mut view = self.emit.map(|emit| View::new(emit, self.all));
         let mut verifier = self.verify.then(|| Verifier::new(&self.targets));
-        for file in paths.iter().flat_map(|path| input::files(path)) {
+        let files: Vec<_> = paths.iter().flat_map(|path| input::files(path)).collect();
+        let count = files.len();
+        for (number, file) in (1..).zip(files) {
             let source = match file.and_then(|path| Source::read(&path)) {
                 Ok(source) => source,
                 Err(error) => {
@@ -44,14 +48,25 @@ impl Job {
                     continue;
                 }
             };
+            let mut choices = self.choices;
+            let (obeyed, warnings) = choices.complete_from(&source);
+            warnings.iter().for_each(|warning| console.warning(warning));
+            for FileOptions { file, line, options } in &obeyed {
+                console.result(format_args!(
+                    "{}:{line}: using the file's options: {options}",
+                    printable(file)
+                ))?;
+            }
+            let options = choices.options();
             if let Some(view) = &mut view {
-                view.add(&source, &shown, &self.options, console)?;
+                view.record(obeyed);
+                view.add(&source, &shown, &options, console)?;
             }
             if let Some(limit) = self.run {
-                run::run(&source, &self.targets, &self.options, limit, console)?;
+                run::run(&source, &self.targets, &options, limit, console)?;
             }
             if let Some(verifier) = &mut verifier {
-                verifier.add(&source, &self.options, console)?;
+                verifier.add(&source, (number, count), &options, console)?;
             }
         }
         view.map_or(Ok(()), |view| view.finish(console))?;

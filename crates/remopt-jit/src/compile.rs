@@ -1,8 +1,10 @@
 //! The options that shape code, and the call into Cranelift.
 
+use std::fmt;
+
 use anyhow::{Result, anyhow};
 use cranelift_codegen::control::ControlPlane;
-use cranelift_codegen::ir::Function;
+use cranelift_codegen::ir::{Function, Inst, Opcode, Type};
 use cranelift_codegen::isa::{OwnedTargetIsa, TargetIsa};
 use cranelift_codegen::settings::{self, Configurable, Flags, OptLevel};
 use cranelift_codegen::{CodegenError, Context};
@@ -15,14 +17,20 @@ use crate::target::{Target, set_all};
 pub struct Options {
     pub strategy: Strategy,
     pub tune: Tune,
-    pub hoist: bool,
+    /// `None` leaves it to the pass.
+    pub hoist: Option<bool>,
+    pub self_check: bool,
     /// Overrides the file's `set opt_level`.
     pub opt_level: Option<OptLevel>,
 }
 
 impl Options {
     pub fn pass(&self, isa: &dyn TargetIsa) -> Pass {
-        Pass::new(isa).strategy(self.strategy).tune(self.tune).hoist(self.hoist)
+        let pass = Pass::new(isa).strategy(self.strategy).tune(self.tune);
+        match self.hoist {
+            Some(hoist) => pass.hoist(hoist),
+            None => pass,
+        }
     }
 
     /// `settings` are the words of a file's `set` lines.
@@ -53,9 +61,39 @@ pub fn compile(func: Function, isa: &dyn TargetIsa) -> Result<Context> {
     let compiled = contain(|| {
         context.compile(isa, &mut ControlPlane::default()).map(drop).map_err(|error| error.inner)
     });
-    match compiled.map_err(|panic| anyhow!(panic))? {
-        Ok(()) => Ok(context),
-        Err(CodegenError::Verifier(errors)) => Err(anyhow!(errors.to_string().trim().to_owned())),
-        Err(error) => Err(error.into()),
+    let message = match compiled {
+        Ok(Ok(())) => return Ok(context),
+        Ok(Err(CodegenError::Verifier(errors))) => errors.to_string().trim().to_owned(),
+        Ok(Err(error)) => error.to_string(),
+        Err(panic) => panic,
+    };
+    Err(NoLowering::quoted_in(&message, &context.func).map_or_else(|| anyhow!(message), Into::into))
+}
+
+/// The back end has no rule for an instruction.
+#[derive(Clone, Copy, Debug)]
+pub struct NoLowering {
+    pub inst: Inst,
+    pub opcode: Opcode,
+    /// The controlling type, which is invalid for an instruction without one.
+    pub ty: Type,
+}
+
+impl NoLowering {
+    /// Cranelift tells which instruction it is only by quoting it.
+    fn quoted_in(message: &str, func: &Function) -> Option<Self> {
+        let quoted = message.split_once("implemented in ISLE")?.1.split('`').nth(1)?;
+        let mut all = func.layout.blocks().flat_map(|block| func.layout.block_insts(block));
+        let inst = all.find(|&inst| func.dfg.display_inst(inst).to_string() == quoted)?;
+        Some(Self { inst, opcode: func.dfg.insts[inst].opcode(), ty: func.dfg.ctrl_typevar(inst) })
     }
 }
+
+impl fmt::Display for NoLowering {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Cranelift does not implement {}", self.opcode)?;
+        if self.ty.is_invalid() { Ok(()) } else { write!(f, ".{}", self.ty) }
+    }
+}
+
+impl std::error::Error for NoLowering {}

@@ -28,6 +28,7 @@ pub mod target;
 #[doc(hidden)]
 pub mod verify;
 
+mod choices;
 mod command;
 mod console;
 mod run;

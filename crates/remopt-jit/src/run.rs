@@ -12,10 +12,18 @@ use cranelift_reader::{Comparison, RunCommand};
 use crate::compile::Options;
 use crate::console::{Console, Status, counted};
 use crate::error::{InputError, printable};
-use crate::exec::{Entry, Failure, Image, Process, check_runnable};
+use crate::exec::{Entry, Failure, Image, Process, check_runnable, define_library_call};
 use crate::input::Source;
-use crate::input::run_lines::{RunLine, run_lines};
+use crate::input::run_lines::{RunLine, RunLines, run_lines};
 use crate::target::Target;
+
+/// Overrides the settings that ask for a linker or a runtime. None of them changes a result.
+const LOADABLE: [&str; 4] = [
+    "is_pic=false",
+    "use_colocated_libcalls=false",
+    "libcall_call_conv=isa_default",
+    "probestack_strategy=inline",
+];
 
 /// `named` are the targets on the command line.
 pub fn run(
@@ -25,29 +33,15 @@ pub fn run(
     limit: Duration,
     console: &mut Console,
 ) -> io::Result<()> {
-    let mut lines = Vec::new();
-    for line in run_lines(source) {
-        match line {
-            Ok(line) => lines.push(line),
-            Err(error) => console.bad_input(error),
-        }
-    }
-    for RunLine { line, function, unknown_name, .. } in &lines {
-        if let Some(name) = unknown_name {
-            let above = &source.functions[*function].func.name;
-            console.warning(
-                source.error(
-                    *line,
-                    format_args!("no function is named {name}, so this calls {above}"),
-                ),
-            );
-        }
-    }
+    let RunLines { lines, warnings, errors } = run_lines(source);
+    errors.into_iter().for_each(|error| console.bad_input(error));
+    warnings.iter().for_each(|warning| console.warning(warning));
     if lines.is_empty() {
         console.warning(InputError::new(&source.name, "there is no `; run:` line to execute"));
         return Ok(());
     }
-    for target in if named.is_empty() { vec![Target::native()] } else { named.to_vec() } {
+    let targets = if named.is_empty() { &[Target::native()] } else { named };
+    for target in targets.iter().map(Target::as_run_here) {
         match configurations(source, &target, !named.is_empty(), options, console) {
             Err(why) => console.bad_input(InputError::new(
                 &source.name,
@@ -75,11 +69,8 @@ fn configurations(
 ) -> Result<Vec<(String, OwnedTargetIsa)>> {
     let header = &source.header;
     let isa = |settings: &[String], features: Option<&[String]>| {
-        let loadable = ["is_pic=false", "use_colocated_libcalls=false"].map(String::from);
-        // Host code must follow the host's conventions, whatever system the triple names.
-        let system =
-            if target.is_host() && features.is_some() { &Target::native() } else { target };
-        let isa = system.isa(options.flags(&[settings, &loadable].concat())?, features)?;
+        let isa = target
+            .isa(options.flags(&[settings, &LOADABLE.map(String::from)].concat())?, features)?;
         check_runnable(target, &*isa).map(|()| isa)
     };
     let own: Vec<_> = header
@@ -90,7 +81,7 @@ fn configurations(
     if own.is_empty() {
         if let (false, Some(first)) = (named, header.targets.first()) {
             bail!(
-                "the file's `target` lines are for other architectures; choose one, as in --target {}",
+                "the file's `target` lines are for other architectures; choose one, as in --target {}, or override them with --target native",
                 first.triple.architecture
             );
         }
@@ -200,8 +191,13 @@ impl Runner<'_> {
                 }
                 image.define(func)
             };
-            let callees = define().map_err(|why| self.cannot_run(functions[index].line, &why))?;
+            let callees = define()
+                .map_err(|why| self.cannot_run(functions[index].line_of_error(&why), &why))?;
             pending.extend(callees.iter().filter_map(|name| by_name.get(name)));
+        }
+        for name in image.undefined() {
+            define_library_call(&name, self.target, &mut image)
+                .map_err(|why| self.cannot_run(self.lines[0].line, &why))?;
         }
         let process = Process::new(self.target, image)
             .map_err(|why| self.cannot_run(self.lines[0].line, &why))?;

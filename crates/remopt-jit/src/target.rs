@@ -9,6 +9,8 @@ use cranelift_codegen::settings::{Configurable, Flags};
 use cranelift_reader::Location;
 use target_lexicon::{Architecture, Triple};
 
+use crate::error::contain;
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Target {
     name: String,
@@ -36,6 +38,19 @@ impl Target {
     /// Whether the processor is of the host's kind, so that code needs no emulator.
     pub fn is_host(&self) -> bool {
         self.triple.architecture == Triple::host().architecture
+    }
+
+    /// The same processor under the system that runs its code here: the host's, or else Linux. A CLIF
+    /// function names its own calling convention, so only the calls into and out of the file change.
+    pub fn as_run_here(&self) -> Self {
+        let linux = Triple { architecture: self.triple.architecture, ..Self::x86_64().triple };
+        let system = if self.is_host() { Triple::host() } else { linux };
+        // With pointers of another size the code itself would change.
+        let is_alike = system.pointer_width() == self.triple.pointer_width();
+        Self {
+            name: self.name.clone(),
+            triple: if is_alike { system } else { self.triple.clone() },
+        }
     }
 
     /// `features` are those of a file's `target` line. Without them `native` has the host's, x86_64
@@ -71,7 +86,9 @@ impl FromStr for Target {
             "x86_64" | "aarch64" => format!("{name}-unknown-linux-gnu").parse(),
             _ => name.parse::<Triple>(),
         };
-        let supported = triple.ok().filter(|triple| isa::lookup(triple.clone()).is_ok());
+        let supported = triple
+            .ok()
+            .filter(|triple| contain(|| isa::lookup(triple.clone()).is_ok()) == Ok(true));
         let triple = supported.ok_or(
             "use x86_64, aarch64, native, or a triple for x86_64, aarch64, riscv64 or s390x",
         )?;

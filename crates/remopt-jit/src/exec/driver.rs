@@ -1,13 +1,9 @@
 //! The code that a child needs beside the functions under test, as CLIF over Linux system calls.
-//!
-//! A request is a header of four little-endian words (the entry's address, the number of calls, and
-//! the sizes of the arguments and of the results), then the arguments. A reply is one word, then
-//! the results if that word is zero. Otherwise it is the address of a trap, and the child exits.
 
 use anyhow::Result;
 
-use super::elf::Machine;
 use super::image::{Entry, Image, Unit};
+use super::machine::Machine;
 
 /// Lets `%remopt_watch_traps` be called, after which a trap is replied to.
 pub(super) fn add_trap_handler(image: &mut Image, machine: &Machine) -> Result<Entry> {

@@ -2,69 +2,19 @@
 
 use std::collections::HashMap;
 
-use anyhow::{Context as _, Result, bail};
+use anyhow::{Context as _, Result};
 use object::write::elf::{FileHeader, ProgramHeader, Writer};
 use object::{Endianness, elf};
-use target_lexicon::Architecture;
 
 use super::driver;
 use super::image::{Image, Reference, Unit};
-use crate::target::Target;
+use super::machine::Machine;
 
 const CODE: u64 = 0x1000_0000;
 const SCRATCH: u64 = 0x100_0000;
 const PAGE: u64 = 0x1_0000;
 /// The room for the arguments of one request, and for its results.
 pub(super) const BUFFER_SIZE: u64 = 4 << 20;
-
-/// What differs between the architectures under Linux.
-pub(super) struct Machine {
-    pub emulator: &'static str,
-    elf_machine: u16,
-    /// A function of four arguments and the system call's number.
-    pub syscall: &'static [u8],
-    /// Calls the address at the offset, with the stack aligned as after any call.
-    start: (&'static [u8], u32),
-    pub read: u32,
-    pub write: u32,
-    pub exit: u32,
-    pub sigaction: u32,
-}
-
-impl Machine {
-    pub fn of(target: &Target) -> Result<Self> {
-        Ok(match target.triple.architecture {
-            Architecture::X86_64 => Self {
-                emulator: "qemu-x86_64",
-                elf_machine: elf::EM_X86_64,
-                // mov rax, r8; mov r10, rcx; syscall; ret
-                syscall: &[0x4c, 0x89, 0xc0, 0x49, 0x89, 0xca, 0x0f, 0x05, 0xc3],
-                // movabs rax, address; call rax
-                start: (&[0x48, 0xb8, 0, 0, 0, 0, 0, 0, 0, 0, 0xff, 0xd0], 2),
-                read: 0,
-                write: 1,
-                exit: 231,
-                sigaction: 13,
-            },
-            Architecture::Aarch64(target_lexicon::Aarch64Architecture::Aarch64) => Self {
-                emulator: "qemu-aarch64",
-                elf_machine: elf::EM_AARCH64,
-                // mov x8, x4; svc 0; ret
-                syscall: &[0xe8, 0x03, 0x04, 0xaa, 0x01, 0x00, 0x00, 0xd4, 0xc0, 0x03, 0x5f, 0xd6],
-                // ldr x0, address; blr x0
-                start: (
-                    &[0x40, 0x00, 0x00, 0x58, 0x00, 0x00, 0x3f, 0xd6, 0, 0, 0, 0, 0, 0, 0, 0],
-                    8,
-                ),
-                read: 63,
-                write: 64,
-                exit: 94,
-                sigaction: 134,
-            },
-            other => bail!("only x86_64 and aarch64 code can be emulated, not {other}"),
-        })
-    }
-}
 
 /// Adds the driver to the image, and returns the executable with the address of each unit.
 pub(super) fn link(image: &mut Image, machine: &Machine) -> Result<(Vec<u8>, Vec<u64>)> {

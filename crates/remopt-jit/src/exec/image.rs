@@ -1,11 +1,12 @@
 //! Compiled functions that refer to one another by name, ready to be loaded anywhere.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use anyhow::{Context as _, Result, anyhow, ensure};
 use cranelift_codegen::FinalizedRelocTarget;
 use cranelift_codegen::binemit::Reloc;
-use cranelift_codegen::ir::{ExternalName, Function, Signature};
+use cranelift_codegen::ir::{ExternalName, Function, GlobalValueData, Signature};
 use cranelift_codegen::isa::OwnedTargetIsa;
 use serde::{Deserialize, Serialize};
 
@@ -85,7 +86,15 @@ impl Image {
     /// Compiles a function as it is, and returns the names that it refers to.
     pub fn define(&mut self, mut func: Function) -> Result<Vec<String>> {
         // Far calls need only absolute addresses, which keeps loading simple.
-        func.dfg.ext_funcs.values_mut().for_each(|callee| callee.colocated = false);
+        // Nothing patches a call here, so a patchable one is an ordinary one.
+        for callee in func.dfg.ext_funcs.values_mut() {
+            (callee.colocated, callee.patchable) = (false, false);
+        }
+        for value in func.global_values.values_mut() {
+            if let GlobalValueData::Symbol { colocated, .. } = value {
+                *colocated = false;
+            }
+        }
         let name = func.name.to_string();
         let context = compile(func, &*self.isa)?;
         let buffer = &context.compiled_code().context("the function is not compiled")?.buffer;
@@ -119,6 +128,17 @@ impl Image {
         let names = unit.references.iter().map(|reference| reference.name.clone()).collect();
         self.units.push(unit);
         Ok(names)
+    }
+
+    /// The names that are referred to and not defined.
+    pub(crate) fn undefined(&self) -> BTreeSet<String> {
+        let references = self.units.iter().flat_map(|unit| &unit.references);
+        let mut names: BTreeSet<String> =
+            references.map(|reference| reference.name.clone()).collect();
+        for unit in &self.units {
+            names.remove(&unit.name);
+        }
+        names
     }
 
     /// Compiles CLIF that this program wrote.
@@ -174,10 +194,16 @@ impl Image {
             writeln!(call, "store notrap v12, v4+{slot} store notrap v12, v4+{}", slot + 8)?;
             writeln!(call, "store notrap little {result}, v4+{slot}")?;
         }
+        // The caller does not know that a register is pinned, and expects it back.
+        let (save, restore) = match self.isa.flags().enable_pinned_reg() {
+            true => ("v13 = get_pinned_reg.i64", "set_pinned_reg v13"),
+            false => ("", ""),
+        };
         self.define_text(&format!(
             "function %remopt_entry_{unit}(i64, i64, i64) {convention} {{
                 fn0 = {name}{signature}
             block0(v0: i64, v1: i64, v2: i64):
+                {save}
                 brif v2, block1(v0, v1, v2), block2
             block1(v3: i64, v4: i64, v5: i64):
                 v12 = iconst.i64 0
@@ -190,6 +216,7 @@ impl Image {
                 v11 = isub v5, v10
                 brif v11, block1(v7, v9, v11), block2
             block2:
+                {restore}
                 return
             }}",
             unit = entry.unit,

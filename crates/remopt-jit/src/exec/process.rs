@@ -10,9 +10,11 @@ use std::time::Duration;
 use anyhow::{Context as _, Result, anyhow};
 use tempfile::TempDir;
 
-use super::elf::{self, BUFFER_SIZE, Machine};
+use super::driver;
+use super::elf::{self, BUFFER_SIZE};
 use super::image::{Entry, Image, SLOT, Trap};
-use super::{driver, worker};
+use super::machine::{Machine, emulator};
+use super::protocol::{WORKER, slots_from_bytes, slots_to_bytes};
 use crate::target::Target;
 
 #[derive(Debug)]
@@ -77,17 +79,6 @@ impl Drop for Running {
     }
 }
 
-/// The emulator on the `PATH`.
-pub(super) fn emulator(machine: &Machine) -> Result<PathBuf> {
-    let (name, path) = (machine.emulator, std::env::var_os("PATH").unwrap_or_default());
-    let mut places = std::env::split_paths(&path)
-        .flat_map(|folder| [folder.join(name), folder.join(format!("{name}-static"))]);
-    let found = places.find(|place| place.is_file());
-    Ok(std::path::absolute(found.with_context(|| {
-        format!("{name} was not found; install qemu-user (apt-get install qemu-user)")
-    })?)?)
-}
-
 impl Process {
     /// Host code runs through `cranelift-jit` in a second `remopt-jit`, so only the command can use this.
     pub(crate) fn new(target: &Target, mut image: Image) -> Result<Self> {
@@ -123,7 +114,7 @@ impl Process {
     fn start(&self) -> Result<Running> {
         let program = self.folder.path().join("program");
         let (command, arguments): (PathBuf, Option<PathBuf>) = match &self.launch {
-            Launch::Worker(_) => (std::env::current_exe()?, Some(worker::SUBCOMMAND.into())),
+            Launch::Worker(_) => (std::env::current_exe()?, Some(WORKER.into())),
             Launch::Executable { emulator: Some(emulator), .. } => {
                 (emulator.clone(), Some(program))
             }
@@ -267,12 +258,4 @@ fn exchange(
         address => return Ok(Reply::Trapped(address)),
     }
     Ok(Reply::Results(slots_from_bytes(&results)))
-}
-
-pub(super) fn slots_to_bytes(slots: &[u128]) -> Vec<u8> {
-    slots.iter().map(|slot| slot.to_le_bytes()).collect::<Vec<_>>().into_flattened()
-}
-
-pub(super) fn slots_from_bytes(bytes: &[u8]) -> Vec<u128> {
-    bytes.as_chunks().0.iter().copied().map(u128::from_le_bytes).collect()
 }

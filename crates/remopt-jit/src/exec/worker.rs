@@ -1,15 +1,13 @@
 //! The child that runs the user's code on the host, so that a trap or an endless loop costs only it.
 //!
 //! It reads the units as one line of JSON, answers with a line that holds their addresses or an
-//! error, and then serves the requests that `driver` describes.
+//! error, and then serves the requests that `protocol` describes.
 
 use std::io::{self, BufRead, Read, Write};
 
 use super::image::{Entry, SLOT, Unit};
 use super::jit::Loaded;
-use super::process::{slots_from_bytes, slots_to_bytes};
-
-pub(crate) const SUBCOMMAND: &str = "internal-worker";
+use super::protocol::{slots_from_bytes, slots_to_bytes};
 
 pub(crate) fn serve() -> io::Result<()> {
     let (mut input, mut output) = (io::stdin().lock(), io::stdout().lock());

@@ -4,9 +4,9 @@ const WASM_ADVICE: &str = "this is a Wasm binary, not CLIF. Dump its functions w
     `wasmtime compile -O opt-level=0 --emit-clif DIR module.wasm`, and pass DIR";
 
 /// The text with `\n` line ends, or why the bytes are not text.
-pub(super) fn text(bytes: &[u8]) -> Result<String, &'static str> {
+pub(super) fn text(bytes: &[u8]) -> Result<String, String> {
     let text = match bytes {
-        [0, b'a', b's', b'm', ..] => return Err(WASM_ADVICE),
+        [0, b'a', b's', b'm', ..] => return Err(WASM_ADVICE.into()),
         [0xff, 0xfe, 0, 0, ..] => utf32(bytes, u32::from_le_bytes)?,
         [0, 0, 0xfe, 0xff, ..] => utf32(bytes, u32::from_be_bytes)?,
         // Without a byte-order mark, UTF-16 shows in the zero half of its first character.
@@ -14,8 +14,8 @@ pub(super) fn text(bytes: &[u8]) -> Result<String, &'static str> {
         [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => utf16(bytes, u16::from_be_bytes)?,
         _ => utf8_or_latin1(bytes),
     };
-    if text.contains('\0') {
-        return Err("this is a binary file, not CLIF text");
+    if let Some(index) = text.lines().position(|line| line.contains('\0')) {
+        return Err(format!("this is a binary file, not CLIF text: line {} has a NUL", index + 1));
     }
     // Joined files carry a mark in the middle, and text from a web page has no-break spaces.
     let text = text.trim_end_matches('\u{1a}').replace('\u{feff}', "").replace('\u{a0}', " ");

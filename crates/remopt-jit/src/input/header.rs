@@ -1,8 +1,9 @@
-//! The `test`, `set`, `target` and `feature` lines ahead of the first function.
+//! The `test`, `set`, `target`, `feature` and `; options:` lines ahead of the first function.
 
 use target_lexicon::Triple;
 
-use super::{Fault, code, limits};
+use super::limits;
+use super::text::{Fault, code, comment};
 use crate::compile::Options;
 use crate::target::Target;
 
@@ -13,6 +14,10 @@ pub struct Header {
     /// The words of all `set` lines.
     pub settings: Vec<String>,
     pub targets: Vec<TargetLine>,
+    /// There is a `test run` line, so Cranelift's own runner executes the file.
+    pub test_run: bool,
+    /// The line and the text of each `; options:` comment.
+    pub options: Vec<(usize, String)>,
 }
 
 #[derive(Clone, Debug)]
@@ -46,6 +51,10 @@ impl Header {
                 Some(_) => break,
             }
             .map_err(|why| (line, why))?;
+            header.test_run |= words == ["test", "run"];
+            header
+                .options
+                .extend(comment(content).strip_prefix("options:").map(|text| (line, text.into())));
             header.text.push_str(content);
         }
         Ok(header)

@@ -6,8 +6,9 @@
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::{Function, InstBuilder, InstructionData, Value, types};
 
+use super::item::Item;
 use super::limits::entity_number;
-use super::{Item, code, words};
+use super::text::{code, words};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {

@@ -1,7 +1,7 @@
 //! Limits on the input. Cranelift's reader allocates a table entry for every number below the
 //! highest that an entity has, so numbers are checked before it sees them.
 
-use super::{Fault, code, words};
+use super::text::{Fault, code, words};
 
 pub(super) const MOST_BYTES: u64 = 64 << 20;
 const MOST_VALUE: u64 = 4_000_000;

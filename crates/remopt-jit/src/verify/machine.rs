@@ -7,11 +7,11 @@ use anyhow::{Context as _, Result};
 use cranelift_codegen::ir::Type;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use fastrand::Rng;
-use indicatif::{ProgressBar, ProgressStyle};
 use remopt_core::bits::{IntType, mask};
 use remopt_core::question::{Question, Want};
 use remopt_core::recipe::Recipe;
 
+use super::progress::Progress;
 use super::samples::{self, Arguments};
 use crate::exec::{Entry, Image, Loaded, Trusted};
 use crate::target::Target;
@@ -70,6 +70,7 @@ pub fn test(
     subject: &Subject,
     target: &Target,
     isa: &OwnedTargetIsa,
+    progress: &Progress,
 ) -> Result<Result<Tested, Arguments>> {
     let mut image = Image::new(isa.clone());
     let entry = subject.define("probe", &mut image)?;
@@ -88,7 +89,7 @@ pub fn test(
         return Ok(Err(wrong));
     }
     match (sweep, &machine) {
-        (Some((sweep, entry)), Trusted::Here(loaded)) => sweep.run(loaded, entry),
+        (Some((sweep, entry)), Trusted::Here(loaded)) => Ok(sweep.run(loaded, entry, progress)),
         _ => Ok(Ok(Tested::Sampled(samples.len()))),
     }
 }
@@ -169,10 +170,8 @@ impl<'a> Sweep<'a> {
         image.define_callable(functions.into_iter().next().context("the sweep is missing")?)
     }
 
-    fn run(&self, loaded: &Loaded, entry: Entry) -> Result<Result<Tested, Arguments>> {
+    fn run(&self, loaded: &Loaded, entry: Entry, progress: &Progress) -> Result<Tested, Arguments> {
         let Self { question, first, count, scale, offset } = *self;
-        let style = ProgressStyle::with_template("{msg} {wide_bar} {percent}%")?;
-        let progress = ProgressBar::new(count).with_style(style).with_message(question.to_string());
         let (next, wrong) = (AtomicU64::new(0), OnceLock::new());
         let work = || loop {
             let start = next.fetch_add(BATCH, Ordering::Relaxed);
@@ -184,18 +183,18 @@ impl<'a> Sweep<'a> {
             if left != 0 {
                 wrong.get_or_init(|| x.wrapping_add(u128::from(size) - left));
             }
-            progress.inc(size);
+            progress
+                .describe(format_args!("{question}: {}% of the numerators", 100 * start / count));
         };
         std::thread::scope(|scope| {
             for _ in 0..std::thread::available_parallelism().map_or(1, usize::from) {
                 scope.spawn(work);
             }
         });
-        progress.finish_and_clear();
         let arguments = |x: u128| {
             [x.wrapping_mul(scale).wrapping_add(offset), x, 0, question.divisor]
                 .map(|value| value & mask(question.ty.width))
         };
-        Ok(wrong.into_inner().map_or(Ok(Tested::Every(count)), |x| Err(arguments(x))))
+        wrong.into_inner().map_or(Ok(Tested::Every(count)), |x| Err(arguments(x)))
     }
 }

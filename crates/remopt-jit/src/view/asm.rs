@@ -33,14 +33,14 @@ pub fn write(facts: &FunctionFacts, out: &mut impl Write) -> io::Result<()> {
 
 /// The titles, a rule, and the two listings.
 pub fn columns(facts: &FunctionFacts) -> Vec<String> {
-    let column = |title: &str, listing: &Option<Listing>| -> Vec<String> {
+    let column = |title: &str, listing: &Option<Listing>, error: &Option<String>| -> Vec<String> {
         let (size, lines) = match listing {
             Some(Listing { instructions, bytes, lines }) => {
                 (format!("{}, {bytes} bytes", counted(*instructions, "instruction")), lines.clone())
             }
             None => (
                 "does not compile".into(),
-                facts.stock_error.iter().map(|why| format!("  {}", printable(why))).collect(),
+                error.iter().map(|why| format!("  {}", printable(why))).collect(),
             ),
         };
         [format!("{title}: {size}"), "-".repeat(COLUMN)]
@@ -48,7 +48,10 @@ pub fn columns(facts: &FunctionFacts) -> Vec<String> {
             .chain(lines.iter().flat_map(|line| wrap(line)))
             .collect()
     };
-    let (left, right) = (column("stock", &facts.stock), column("remopt", &facts.remopt));
+    let (left, right) = (
+        column("stock", &facts.stock, &facts.stock_error),
+        column("remopt", &facts.remopt, &facts.remopt_error),
+    );
     let cell = |lines: &[String], row: usize| lines.get(row).cloned().unwrap_or_default();
     let row = |row: usize| {
         format!("{:<COLUMN$} | {}", cell(&left, row), cell(&right, row)).trim_end().to_owned()

@@ -19,6 +19,8 @@ pub enum Depth {
     CompileSites,
     /// Functions without a site are compiled too.
     CompileAll,
+    /// They are listed too.
+    ListAll,
 }
 
 /// One function on one target.
@@ -32,8 +34,12 @@ pub struct FunctionFacts {
     pub stock: Option<Listing>,
     /// Why stock Cranelift does not compile the function.
     pub stock_error: Option<String>,
-    /// `None` only for a function without sites, which no view shows.
     pub remopt: Option<Listing>,
+    /// Why Cranelift does not compile the rewritten function.
+    pub remopt_error: Option<String>,
+    /// The same as an error in the input.
+    #[serde(skip)]
+    pub fault: Option<InputError>,
 }
 
 /// One remainder, or one test on it.
@@ -73,24 +79,18 @@ pub fn gather(
     targets: &[Target],
     options: &Options,
     depth: Depth,
-) -> Vec<Result<FunctionFacts, InputError>> {
+) -> Result<Vec<FunctionFacts>, InputError> {
     let isas: Result<Vec<_>> =
         targets.iter().map(|target| options.isa(target, &source.header.settings)).collect();
-    let isas = match isas {
-        Ok(isas) => isas,
-        Err(why) => return vec![Err(InputError::new(&source.name, why))],
-    };
+    let isas = isas.map_err(|why| InputError::new(&source.name, why))?;
     let mut passes: Vec<Pass> = isas.iter().map(|isa| options.pass(&**isa)).collect();
     let mut all = Vec::new();
     for item in &source.functions {
         for ((target, isa), pass) in targets.iter().zip(&isas).zip(&mut passes) {
-            let facts = function(source, item, target, &**isa, pass, depth);
-            all.push(facts.map_err(|why| {
-                source.error(item.line, format_args!("cannot compile for {target}: {why:#}"))
-            }));
+            all.push(function(source, item, target, &**isa, pass, depth));
         }
     }
-    all
+    Ok(all)
 }
 
 fn function(
@@ -100,29 +100,36 @@ fn function(
     isa: &dyn TargetIsa,
     pass: &mut Pass,
     depth: Depth,
-) -> Result<FunctionFacts> {
+) -> FunctionFacts {
     let mut rewritten = item.func.clone();
     let report = pass.run(&mut rewritten);
     let mut sites: Vec<SiteFacts> =
         report.sites().iter().flat_map(|site| rows(item, site)).collect();
     sites.sort_by_key(|site| site.line);
     let list = |func: Function| listing(&compile(func, isa)?, isa);
-    let (stock, remopt) = if sites.is_empty() {
-        (depth == Depth::CompileAll).then(|| compile(rewritten, isa)).transpose()?;
-        (None, None)
-    } else {
-        (Some(list(item.func.clone())), Some(list(rewritten)?))
+    let (stock, remopt) = match depth {
+        Depth::CompileSites if sites.is_empty() => (Ok(None), Ok(None)),
+        Depth::CompileAll if sites.is_empty() => (Ok(None), compile(rewritten, isa).map(|_| None)),
+        _ => (list(item.func.clone()).map(Some), list(rewritten).map(Some)),
     };
-    Ok(FunctionFacts {
+    let with_line = |why: &anyhow::Error| format!("line {}: {why:#}", item.line_of_error(why));
+    FunctionFacts {
         file: source.name.clone(),
         line: item.line,
         name: item.func.name.to_string(),
         target: target.to_string(),
         sites,
-        stock_error: stock.as_ref().and_then(|stock| stock.as_ref().err()).map(ToString::to_string),
-        stock: stock.and_then(Result::ok),
-        remopt,
-    })
+        stock_error: stock.as_ref().err().map(with_line),
+        remopt_error: remopt.as_ref().err().map(with_line),
+        fault: remopt.as_ref().err().map(|why| {
+            source.error(
+                item.line_of_error(why),
+                format_args!("cannot compile {} for {target}: {why:#}", item.func.name),
+            )
+        }),
+        stock: stock.ok().flatten(),
+        remopt: remopt.ok().flatten(),
+    }
 }
 
 fn rows(item: &Item, site: &Site) -> Vec<SiteFacts> {

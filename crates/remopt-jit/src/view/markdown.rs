@@ -3,19 +3,18 @@
 use std::io::{self, Write};
 
 use super::asm;
+use super::document::{Document, left_out};
 use super::facts::{Cycles, FunctionFacts};
+use crate::choices::FileOptions;
 use crate::console::counted;
 use crate::disassemble::Listing;
-use crate::error::{InputError, printable};
+use crate::error::printable;
 
 /// GitHub refuses a comment of over 65,536 characters, so listings stop short of that.
 const MOST_CHARACTERS: usize = 60_000;
 
-pub fn write(
-    functions: &[FunctionFacts],
-    errors: &[InputError],
-    out: &mut impl Write,
-) -> io::Result<()> {
+pub fn write(document: &Document<'_>, out: &mut impl Write) -> io::Result<()> {
+    let Document { functions, errors, file_options, functions_left_out, .. } = *document;
     let mut report = String::from("## remopt\n\n");
     for error in errors {
         let place = error.line.map_or_else(String::new, |line| format!(":{line}"));
@@ -25,10 +24,14 @@ pub fn write(
             code(&error.message)
         );
     }
-    if functions.is_empty() {
-        return writeln!(out, "{report}No remainder sites.");
+    for FileOptions { file, line, options } in file_options {
+        report += &format!("{} sets {}.\n\n", code(&format!("{file}:{line}")), code(options));
     }
-    report += &table(functions);
+    report += &match functions.iter().all(|facts| facts.sites.is_empty()) {
+        true => "No remainder sites.\n".into(),
+        false => table(functions),
+    };
+    report.extend(left_out(functions_left_out).map(|note| format!("\n{note}\n")));
     let mut omitted = 0;
     for facts in functions {
         let fold = fold(facts);

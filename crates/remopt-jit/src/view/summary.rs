@@ -9,6 +9,9 @@ use crate::error::printable;
 
 pub fn write(facts: &FunctionFacts, out: &mut impl Write) -> io::Result<()> {
     let FunctionFacts { file, name, target, .. } = facts;
+    if facts.sites.is_empty() {
+        writeln!(out, "{}:{}: {name} on {target}: no site", printable(file), facts.line)?;
+    }
     for site in &facts.sites {
         writeln!(
             out,
@@ -42,7 +45,7 @@ impl Totals {
         if index == self.0.len() {
             self.0.push(TargetTotals { target: facts.target.clone(), ..TargetTotals::default() });
         }
-        self.0[index].functions += 1;
+        self.0[index].functions += usize::from(facts.fault.is_none());
         for site in &facts.sites {
             let key = (site.outcome == "left", site.method.unwrap_or(&site.description).to_owned());
             *self.0[index].sites.entry(key).or_default() += 1;

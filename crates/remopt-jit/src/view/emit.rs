@@ -1,0 +1,162 @@
+//! Takes each file to the view that was asked for.
+
+use std::io::{self, Write};
+
+use clap::ValueEnum;
+
+use super::document::{Document, left_out};
+use super::facts::{self, Depth, FunctionFacts};
+use super::{asm, markdown, summary};
+use crate::choices::FileOptions;
+use crate::compile::Options;
+use crate::console::Console;
+use crate::error::InputError;
+use crate::input::Source;
+use crate::target::Target;
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Emit {
+    /// Stock Cranelift beside remopt
+    Asm,
+    /// The rewritten input, for one target
+    Clif,
+    /// One line for each site
+    Summary,
+    /// The report, for tools
+    Json,
+    /// The report, for a pull request
+    Markdown,
+}
+
+pub struct View {
+    emit: Emit,
+    /// Whether functions without a site are shown.
+    all: bool,
+    /// For the views that print at the end.
+    kept: Vec<FunctionFacts>,
+    file_options: Vec<FileOptions>,
+    left_out: usize,
+    totals: summary::Totals,
+    files: usize,
+}
+
+impl View {
+    pub fn new(emit: Emit, all: bool) -> Self {
+        Self {
+            emit,
+            all,
+            kept: Vec::new(),
+            file_options: Vec::new(),
+            left_out: 0,
+            totals: summary::Totals::default(),
+            files: 0,
+        }
+    }
+
+    pub fn record(&mut self, obeyed: Vec<FileOptions>) {
+        self.file_options.extend(obeyed);
+    }
+
+    pub fn add(
+        &mut self,
+        source: &Source,
+        targets: &[Target],
+        options: &Options,
+        console: &mut Console,
+    ) -> io::Result<()> {
+        self.files += 1;
+        if self.emit == Emit::Clif {
+            return self.clif(source, &targets[0], options, console);
+        }
+        let depth = match self.emit {
+            Emit::Summary => Depth::CompileAll,
+            _ if self.all => Depth::ListAll,
+            _ => Depth::CompileSites,
+        };
+        let gathered = match facts::gather(source, targets, options, depth) {
+            Ok(gathered) => gathered,
+            Err(error) => {
+                console.bad_input(error);
+                return Ok(());
+            }
+        };
+        let is_hidden = |facts: &FunctionFacts| facts.sites.is_empty() && !self.all;
+        self.left_out +=
+            gathered.chunks(targets.len()).filter(|each| each.iter().all(is_hidden)).count();
+        for facts in gathered {
+            self.totals.count(&facts);
+            let fault = facts.fault.clone();
+            match self.emit {
+                _ if is_hidden(&facts) => {}
+                Emit::Asm => asm::write(&facts, &mut console.out)?,
+                Emit::Summary => summary::write(&facts, &mut console.out)?,
+                _ => self.kept.push(facts),
+            }
+            fault.into_iter().for_each(|fault| console.bad_input(fault));
+        }
+        Ok(())
+    }
+
+    /// Only the first file's header stays in force, so that the output is one valid file.
+    fn clif(
+        &self,
+        source: &Source,
+        target: &Target,
+        options: &Options,
+        console: &mut Console,
+    ) -> io::Result<()> {
+        let mut pass = match options.isa(target, &source.header.settings) {
+            Ok(isa) => options.pass(&*isa),
+            Err(why) => {
+                console.bad_input(InputError::new(&source.name, why));
+                return Ok(());
+            }
+        };
+        let header = if self.files == 1 {
+            source.header.text.clone()
+        } else {
+            format!("\n{}", source.header.as_comments())
+        };
+        console.out.write_all(header.as_bytes())?;
+        for (index, item) in source.functions.iter().enumerate() {
+            let mut func = item.func.clone();
+            pass.run(&mut func);
+            write!(console.out, "{}{func}", if index == 0 { "" } else { "\n" })?;
+            item.comments.iter().try_for_each(|comment| writeln!(console.out, "{comment}"))?;
+        }
+        Ok(())
+    }
+
+    pub fn finish(self, console: &mut Console) -> io::Result<()> {
+        let document = Document {
+            remopt_version: env!("CARGO_PKG_VERSION"),
+            cranelift_version: cranelift_codegen::VERSION,
+            functions: &self.kept,
+            functions_left_out: self.left_out,
+            file_options: &self.file_options,
+            errors: &console.errors,
+        };
+        match self.emit {
+            Emit::Asm => {
+                if self.files > 0
+                    && console.errors.is_empty()
+                    && !self.totals.has_sites()
+                    && !self.all
+                {
+                    console.warning("the input has no remainder to show");
+                }
+                left_out(self.left_out).map_or(Ok(()), |note| writeln!(console.out, "{note}"))
+            }
+            Emit::Clif => Ok(()),
+            Emit::Summary => {
+                self.totals.write(&mut console.out)?;
+                left_out(self.left_out).map_or(Ok(()), |note| writeln!(console.out, "\n{note}"))
+            }
+            Emit::Markdown => markdown::write(&document, &mut console.out),
+            Emit::Json => {
+                serde_json::to_writer_pretty(&mut console.out, &document)?;
+                writeln!(console.out)
+            }
+        }
+    }
+}
