@@ -7,6 +7,7 @@ mod hoisting;
 mod input;
 mod machine_code;
 mod random_programs;
+mod released;
 mod run_lines;
 mod support;
 mod verify;
