@@ -4,10 +4,12 @@ use std::time::Duration;
 
 use cranelift_codegen::settings::OptLevel;
 use fastrand::Rng;
-use remopt_core::bits::IntType;
+use remopt_core::arith::bits::IntType;
+use remopt_core::arith::range::Range;
+use remopt_core::question::{Divisor, Question};
 use remopt_jit::compile::Options;
 use remopt_jit::exec::{Image, Process};
-use remopt_jit::verify::samples::for_any_divisor;
+use remopt_jit::verify::samples::for_question;
 
 use crate::support::{isa, parse, runnable_targets};
 
@@ -40,10 +42,14 @@ fn every_kind_of_divisor_at_every_width() {
     {
         let pairs: Vec<[u128; 2]> = match ty.width {
             8 => (0..256).flat_map(|n| (1..256).map(move |d| [n, d])).collect(),
-            _ => for_any_divisor(ty, &mut Rng::with_seed(1))
-                .into_iter()
-                .map(|[n, .., d]| [n, d])
-                .collect(),
+            _ => for_question(
+                &Question::by(ty, Divisor::Invariant(Range::full(ty.width))),
+                30_000,
+                &mut Rng::with_seed(1),
+            )
+            .into_iter()
+            .map(|[n, _, _, d, _]| [n, d])
+            .collect(),
         };
         let arguments: Vec<u128> = pairs.iter().flat_map(|&[n, d]| [n, n, d, 0]).collect();
         let expected: Vec<u128> = pairs

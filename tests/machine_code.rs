@@ -4,13 +4,15 @@ use cranelift_codegen::ir::Opcode;
 use cranelift_codegen::settings::OptLevel;
 use fastrand::Rng;
 use remopt::Strategy;
-use remopt_core::bits::{Cond, IntType, mask};
+use remopt_core::arith::bits::{Cond, IntType, mask};
+use remopt_core::arith::range::Range;
 use remopt_core::plan::survey;
-use remopt_core::question::{Question, Want};
-use remopt_core::table::X86_64;
+use remopt_core::plan::table::X86_64;
+use remopt_core::question::{Divisor, Product, Question, Shape, Want};
 use remopt_jit::compile::Options;
 use remopt_jit::exec::{Image, Trusted};
-use remopt_jit::explain::expression::clif;
+use remopt_jit::explain::expression::{self, Expression, Numerator, Operator};
+use remopt_jit::explain::program;
 use remopt_jit::target::Target;
 use remopt_jit::verify::machine::Subject;
 use remopt_jit::verify::samples::{self, edges, random};
@@ -29,7 +31,11 @@ fn questions(width: u32, divisors: &[u128], wants: &[Want]) -> Vec<Question> {
             wants.iter().map(move |&want| Question { want, ..Question::new(ty, d) })
         })
     };
-    types(width).into_iter().flat_map(each).filter(|question| question.divisor != 0).collect()
+    types(width)
+        .into_iter()
+        .flat_map(each)
+        .filter(|question| !question.may_divide_by_zero() && !question.may_overflow())
+        .collect()
 }
 
 /// Everyday divisors, those beside every `step`th power of two, and random ones.
@@ -67,6 +73,30 @@ fn rust_remainder(ty: IntType, n: u128, d: u128) -> u128 {
     (if ty.signed { extend(n).wrapping_rem(extend(d)) as u128 } else { n % d }) & mask(ty.width)
 }
 
+fn rust_quotient(ty: IntType, n: u128, d: u128) -> u128 {
+    let extend = |bits: u128| (bits << (128 - ty.width)) as i128 >> (128 - ty.width);
+    (if ty.signed { (extend(n) / extend(d)) as u128 } else { n / d }) & mask(ty.width)
+}
+
+fn clif(question: &Question, name: &str) -> String {
+    let expression = Expression {
+        ty: question.ty,
+        numerator: Numerator::Any,
+        operator: if question.want == Want::Quotient {
+            Operator::Quotient
+        } else {
+            Operator::Remainder
+        },
+        divisor: expression::Divisor::Constant(question.divisor.as_constant().unwrap()),
+        test: if let Want::Test(cond, constant) = question.want {
+            Some((cond, constant))
+        } else {
+            None
+        },
+    };
+    program::clif(&expression).replace("%explain", &format!("%{name}"))
+}
+
 /// Runs the pass on a function for each question: on every numerator up to 16 bits, else on samples.
 fn check(target: &Target, options: Options, questions: &[Question]) {
     let isa = isa(target, &options);
@@ -89,11 +119,12 @@ fn check(target: &Target, options: Options, questions: &[Question]) {
     let entries: Vec<_> = questions.iter().enumerate().map(&mut define).collect();
     let mut machine = Trusted::new(target, image).unwrap();
     for (question, entry) in questions.iter().zip(entries) {
-        let Question { ty, divisor, want, .. } = *question;
+        let (Question { ty, want, .. }, divisor) =
+            (*question, question.divisor.as_constant().unwrap());
         let numerators = if ty.width <= 16 {
             (0..=mask(ty.width)).collect()
         } else {
-            samples::numerators(question, 100, &mut rng)
+            samples::numerators(question, divisor, 100, &mut rng)
         };
         let results = machine.call(entry, &numerators).unwrap();
         assert_eq!(results.len(), numerators.len());
@@ -101,6 +132,8 @@ fn check(target: &Target, options: Options, questions: &[Question]) {
             let r = rust_remainder(ty, n, divisor);
             let expected = if let Want::Test(cond, constant) = want {
                 cond.holds(r, constant, ty.width).into()
+            } else if want == Want::Quotient {
+                rust_quotient(ty, n, divisor)
             } else {
                 r
             };
@@ -130,12 +163,20 @@ fn check_everywhere(questions: &[Question]) {
 
 #[test]
 fn every_divisor_and_numerator_at_8_bits() {
-    check_everywhere(&questions(8, &(1..256).collect::<Vec<_>>(), &[Want::Remainder, DIVISIBLE]));
+    check_everywhere(&questions(
+        8,
+        &(1..256).collect::<Vec<_>>(),
+        &[Want::Remainder, Want::Quotient, DIVISIBLE],
+    ));
 }
 
 #[test]
 fn every_numerator_for_many_divisors_at_16_bits() {
-    check_everywhere(&questions(16, &divisors(16, 7, 20), &[Want::Remainder, DIVISIBLE]));
+    check_everywhere(&questions(
+        16,
+        &divisors(16, 7, 20),
+        &[Want::Remainder, Want::Quotient, DIVISIBLE],
+    ));
 }
 
 #[test]
@@ -144,7 +185,7 @@ fn boundary_and_random_values_at_32_64_and_128_bits() {
         check_everywhere(&questions(
             width,
             &divisors(width, width as usize / 8 + 1, 40),
-            &[Want::Remainder, DIVISIBLE],
+            &[Want::Remainder, Want::Quotient, DIVISIBLE],
         ));
     }
 }
@@ -162,10 +203,46 @@ fn every_condition_code_with_constants_in_and_out_of_range() {
     }
 }
 
+/// Run-time divisors of every kind, rings, floored remainders and products.
+fn shaped(width: u32, wants: &[Want]) -> Vec<Question> {
+    let (full, half) = (Range::full(width), Range::full(width / 2).zero_extend(width));
+    let small = Range::from_unsigned(width, 0, mask(width / 2 - 2));
+    let mut all = Vec::new();
+    for ty in types(width) {
+        let by = |divisor| Question::by(ty, divisor);
+        let kinds = [
+            Divisor::Invariant(full),
+            Divisor::Invariant(half),
+            Divisor::Invariant(small),
+            Divisor::PowerOfTwo(full),
+            Divisor::Either(7, ty.negate(10)),
+        ];
+        let rings = [Shape::Reduced, Shape::Successor, Shape::BelowTwice]
+            .map(|shape| Question { shape, ..by(Divisor::Varying(full)) });
+        let scale = if ty.signed { small.negate().union(small) } else { small };
+        let product = Product::new(ty, small, scale, Some(small), true).map(|product| Question {
+            shape: Shape::Product(product),
+            range: product.range(ty),
+            ..Question::new(ty, 101)
+        });
+        for question in kinds.map(by).into_iter().chain(rings).chain(product) {
+            all.extend(wants.iter().map(|&want| Question { want, ..question }));
+        }
+        all.extend([7, 8, 100].map(|d| Question { floored: ty.signed, ..Question::new(ty, d) }));
+    }
+    all
+}
+
 /// Also the candidates that no table picks today.
 #[test]
 fn every_candidate_of_every_method() {
-    let wants = [Want::Remainder, Want::RemainderAndQuotient, DIVISIBLE, Want::Test(Cond::Sgt, 1)];
+    let wants = [
+        Want::Remainder,
+        Want::Quotient,
+        Want::RemainderAndQuotient,
+        DIVISIBLE,
+        Want::Test(Cond::Sgt, 1),
+    ];
     for (target, width) in runnable_targets()
         .iter()
         .flat_map(|target| [8, 16, 32, 64, 128].map(|width| (target, width)))
@@ -182,23 +259,20 @@ fn every_candidate_of_every_method() {
             mask(width / 2) - 4,
             mask(width / 2 - 1) - 2,
         ];
-        let mut image = Image::new(isa(target, &Options::default()));
+        let isa = isa(target, &Options::default());
+        let mut image = Image::new(isa.clone());
         let mut all = Vec::new();
-        for question in questions(width, &some, &wants) {
-            let question = Question { in_loop: all.len() % 2 == 0, ..question };
+        for mut question in questions(width, &some, &wants).into_iter().chain(shaped(width, &wants))
+        {
+            question.setting.in_loop = all.len() % 2 == 0;
             for candidate in survey(&question, &X86_64)
                 .into_iter()
                 .filter_map(|(_, offers)| offers.ok())
                 .flatten()
             {
-                let subject = Subject {
-                    ty: question.ty,
-                    want: question.want,
-                    question: Some(question),
-                    recipe: candidate.recipe,
-                };
+                let subject = Subject { question, recipe: candidate.recipe };
                 all.push((
-                    subject.define(&format!("f{}", all.len()), &mut image).unwrap(),
+                    subject.define(&format!("f{}", all.len()), &*isa, &mut image).unwrap(),
                     subject,
                     question,
                 ));
@@ -206,7 +280,8 @@ fn every_candidate_of_every_method() {
         }
         let mut machine = Trusted::new(target, image).unwrap();
         for (entry, subject, question) in all {
-            let arguments = samples::for_constant(&question, 200, &mut Rng::with_seed(1));
+            let arguments = samples::for_question(&question, 200, &mut Rng::with_seed(1));
+            assert!(!arguments.is_empty(), "{question:?}");
             assert_eq!(
                 subject.first_wrong(&mut machine, entry, &arguments).unwrap(),
                 None,
@@ -227,7 +302,7 @@ fn every_divisor_and_numerator_at_16_bits() {
                     check(
                         &Target::native(),
                         Options { strategy, ..Options::default() },
-                        &questions(16, divisors, &[Want::Remainder, DIVISIBLE]),
+                        &questions(16, divisors, &[Want::Remainder, Want::Quotient, DIVISIBLE]),
                     );
                 }
             });

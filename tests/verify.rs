@@ -1,12 +1,12 @@
 //! `--verify`, and that its machine-code half can fail. The checker's own tests are in `remopt-core`.
 
 use remopt::Strategy;
-use remopt_core::bits::IntType;
+use remopt_core::arith::bits::IntType;
+use remopt_core::arith::range::Range;
 use remopt_core::plan::plan;
+use remopt_core::plan::table::X86_64;
 use remopt_core::question::Question;
-use remopt_core::range::Range;
 use remopt_core::recipe::{Binary, Op, Step};
-use remopt_core::table::X86_64;
 use remopt_jit::compile::Options;
 use remopt_jit::target::Target;
 use remopt_jit::verify::machine::{Subject, Tested, test};
@@ -40,10 +40,7 @@ fn each_site_says_how_it_was_checked() {
         );
         assert_contains(
             &report,
-            &[
-                "a run-time divisor is beyond the checker",
-                "11 rewrites proved, 4 only tested, 0 wrong",
-            ],
+            &["edge and random divisors", "15 rewrites proved, 0 only tested, 0 wrong"],
         );
     }
 }
@@ -54,7 +51,7 @@ fn subject() -> Subject {
         ..Question::new(IntType { width: 32, signed: false }, 95)
     };
     let recipe = plan(&question, Strategy::Direct, &X86_64).unwrap().recipe;
-    Subject { ty: question.ty, want: question.want, question: Some(question), recipe }
+    Subject { question, recipe }
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Seeded CLIF programs of four `i64` arguments that return a checksum of what they compute.
 
 use fastrand::Rng;
-use remopt_core::bits::{Cond, mask};
+use remopt_core::arith::bits::{Cond, mask};
 use remopt_jit::verify::samples::random;
 
 const WIDTHS: [u32; 8] = [8, 16, 32, 32, 32, 64, 64, 128];

@@ -3,7 +3,7 @@
 
 use std::fmt;
 
-use remopt_core::bits::{IntType, mask};
+use remopt_core::arith::bits::{IntType, mask};
 
 pub const UNROLL: usize = 8;
 pub const DIVISORS: [u64; 12] = [3, 7, 10, 12, 21, 60, 95, 100, 1000, 65521, 86400, 1_000_000_007];

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Context as _, Result};
-use remopt_core::bits::IntType;
+use remopt_core::arith::bits::IntType;
 use remopt_jit::compile::Options;
 
 use crate::case::{Case, DIVISORS, Loop, Test, WORDS, signed, unsigned};

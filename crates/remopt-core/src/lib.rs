@@ -1,7 +1,8 @@
 //! The arithmetic behind the `remopt` pass. It knows nothing of Cranelift.
 //!
-//! A remainder site becomes a *question*. Each *method* checks its own exactness condition and
+//! A divide site becomes a *question*. Each *method* checks its own exactness condition and
 //! offers *recipes* or declines, and the *planner* picks the cheapest by a *cost table*.
+//! Imports run one way: `plan`, `methods`, `question`, `recipe`, `arith`. `check` sees no method.
 //!
 //! Depend on `remopt`, not on this crate: only [`Strategy`], which `remopt` re-exports, is stable.
 //! The hidden modules serve the other remopt crates, which pin this crate's exact version.
@@ -11,29 +12,16 @@
 //! ```
 
 #[doc(hidden)]
-pub mod bits;
+pub mod arith;
 #[cfg(feature = "check")]
 #[doc(hidden)]
 pub mod check;
-#[doc(hidden)]
-pub mod cost;
+mod methods;
 #[doc(hidden)]
 pub mod plan;
 #[doc(hidden)]
 pub mod question;
 #[doc(hidden)]
-pub mod range;
-#[doc(hidden)]
 pub mod recipe;
-#[doc(hidden)]
-pub mod runtime;
-#[doc(hidden)]
-pub mod table;
 
-mod builder;
-mod fraction;
-mod methods;
-mod problem;
-mod shift_add;
-
-pub use plan::Strategy;
+pub use methods::Strategy;

@@ -2,13 +2,16 @@
 
 use fastrand::Rng;
 use remopt_core::Strategy;
-use remopt_core::bits::{Cond, IntType, mask};
-use remopt_core::check::{Counterexample, Verdict, check};
+use remopt_core::arith::bits::{Cond, IntType, mask};
+use remopt_core::arith::range::Range;
+use remopt_core::check::{Counterexample, Verdict, check, check_divisor, divisors};
+use remopt_core::plan::table::{AARCH64, X86_64};
 use remopt_core::plan::{Candidate, plan, survey};
-use remopt_core::question::{Affine, Question, Want};
-use remopt_core::range::Range;
+use remopt_core::question::{Affine, Divisor, Product, Question, Shape, Want};
 use remopt_core::recipe::{Binary, Op, Recipe, Step};
-use remopt_core::table::{AARCH64, X86_64};
+
+const WANTS: [Want; 4] =
+    [Want::Remainder, Want::Quotient, Want::RemainderAndQuotient, Want::Test(Cond::Eq, 0)];
 
 fn types(width: u32) -> [IntType; 2] {
     [false, true].map(|signed| IntType { width, signed })
@@ -45,19 +48,20 @@ fn random_range(rng: &mut Rng, width: u32) -> Range {
 
 fn random_question(rng: &mut Rng, width: u32) -> Question {
     let ty = types(width)[rng.usize(..2)];
-    let mut question = Question::new(ty, sample(rng, width).max(1));
-    question.want = match rng.u8(..6) {
+    let divisor = sample(rng, width).max(1);
+    let mut question = Question::new(ty, divisor);
+    question.want = match rng.u8(..7) {
         0 => Want::Test(Cond::Eq, 0),
-        1 | 2 => Want::Test(
-            Cond::ALL[rng.usize(..10)],
-            ty.remainder(sample(rng, width), question.divisor),
-        ),
-        3 if width <= 64 => Want::RemainderAndQuotient,
+        1 | 2 => Want::Test(Cond::ALL[rng.usize(..10)], ty.remainder(sample(rng, width), divisor)),
+        3 => Want::RemainderAndQuotient,
+        4 => Want::Quotient,
         _ => Want::Remainder,
     };
-    match rng.u8(..4) {
+    question.floored = ty.signed && !question.want.has_quotient() && rng.u8(..3) == 0;
+    match rng.u8(..7) {
         0 => question.range = random_range(rng, width),
-        1 => {
+        3 => question.shape = [Shape::Multiple, Shape::Successor][rng.usize(..2)],
+        kind @ (1 | 2) => {
             let (factor, addend) =
                 (random_range(rng, width / 2), rng.bool().then(|| random_range(rng, width / 2)));
             let signed = rng.bool();
@@ -65,9 +69,16 @@ fn random_question(rng: &mut Rng, width: u32) -> Question {
                 if signed { range.sign_extend(width) } else { range.zero_extend(width) }
             };
             let scale = widen(Range::constant(width / 2, sample(rng, width / 2))).unsigned().0;
-            question.affine =
-                Affine::new(ty, scale, widen(factor), addend.map(widen), sample(rng, width));
-            question.range = question.affine.map_or(question.range, |affine| affine.range(ty));
+            let addend = addend
+                .map(|narrow| if rng.bool() { widen(narrow) } else { random_range(rng, width) });
+            let shaped = if kind == 1 {
+                Affine::new(ty, scale, widen(factor), addend, sample(rng, width))
+                    .map(|affine| (Shape::Affine(affine), affine.range(ty)))
+            } else {
+                Product::new(ty, widen(factor), widen(random_range(rng, width / 2)), addend, true)
+                    .map(|product| (Shape::Product(product), product.range(ty)))
+            };
+            (question.shape, question.range) = shaped.unwrap_or((question.shape, question.range));
         }
         _ => {}
     }
@@ -78,7 +89,7 @@ fn random_question(rng: &mut Rng, width: u32) -> Question {
 fn every_candidate_for_every_8_bit_divisor() {
     for ty in types(8) {
         for divisor in 1..256 {
-            for want in [Want::Remainder, Want::RemainderAndQuotient, Want::Test(Cond::Eq, 0)] {
+            for want in WANTS {
                 let question = Question { want, ..Question::new(ty, divisor) };
                 candidates(&question)
                     .iter()
@@ -139,10 +150,13 @@ fn the_plans_for_every_signed_16_bit_divisor() {
 }
 
 /// `REMOPT_PROOFS` multiplies the number of questions.
+fn scale() -> u32 {
+    std::env::var("REMOPT_PROOFS").map_or(1, |scale| scale.parse().unwrap())
+}
+
 fn prove_random_questions(width: u32, count: u32) {
-    let scale = std::env::var("REMOPT_PROOFS").map_or(1, |scale| scale.parse().unwrap());
     let mut rng = Rng::with_seed(width.into());
-    for _ in 0..count * scale {
+    for _ in 0..count * scale() {
         let question = random_question(&mut rng, width);
         let all = candidates(&question);
         assert!(!all.is_empty(), "no recipe for {question:?}");
@@ -168,8 +182,9 @@ fn random_questions_at_128_bits() {
 }
 
 fn fails_somewhere(question: &Question, recipe: &Recipe) -> bool {
+    let divisor = question.divisor.as_constant().unwrap();
     (0..256).any(|numerator| {
-        Counterexample { numerator, factor: 0, addend: 0 }.refutes(question, recipe)
+        Counterexample { numerator, divisor, ..Default::default() }.refutes(question, recipe)
     })
 }
 
@@ -192,7 +207,7 @@ fn the_checker_agrees_with_brute_force_on_changed_constants() {
     let (mut right, mut wrong) = (0, 0);
     for _ in 0..150 {
         let question =
-            Question { affine: None, range: Range::full(8), ..random_question(&mut rng, 8) };
+            Question { shape: Shape::Plain, range: Range::full(8), ..random_question(&mut rng, 8) };
         for mutant in candidates(&question).iter().flat_map(|candidate| mutants(&candidate.recipe))
         {
             let verdict = check(&question, &mutant);
@@ -275,8 +290,102 @@ fn a_recipe_fails_outside_the_range_it_was_made_for() {
     assert!(assert_refuted(&any, &candidate(&small, "direct (F = 64)")) > 1 << 40);
 }
 
+/// Every kind of run-time question of a type.
+fn run_time_questions(ty: IntType) -> Vec<Question> {
+    let (full, half) = (Range::full(ty.width), Range::full(ty.width / 2).zero_extend(ty.width));
+    let small = Range::from_unsigned(ty.width, 0, mask(ty.width / 2 - 2));
+    let kinds = [
+        (Divisor::Invariant(full), Shape::Plain, full),
+        (Divisor::Invariant(half), Shape::Plain, full),
+        (Divisor::Invariant(small), Shape::Plain, full),
+        (Divisor::Invariant(half), Shape::Plain, half),
+        (Divisor::PowerOfTwo(full), Shape::Plain, full),
+        (Divisor::Either(7, ty.negate(10)), Shape::Plain, full),
+        (Divisor::Either(1, 12), Shape::Plain, half),
+        (Divisor::Varying(full), Shape::Reduced, full),
+        (Divisor::Varying(full), Shape::Successor, full),
+        (Divisor::Varying(full), Shape::BelowTwice, full),
+    ];
+    let ask = |(divisor, shape, range)| {
+        WANTS.map(|want| Question { shape, range, want, ..Question::by(ty, divisor) })
+    };
+    kinds.into_iter().flat_map(ask).collect()
+}
+
 #[test]
-fn a_product_of_two_unknowns_is_undecided() {
+fn run_time_recipes_for_every_8_bit_divisor_and_a_sample_of_wider_ones() {
+    let mut proved = 0;
+    for question in [8, 32, 64].into_iter().flat_map(types).flat_map(run_time_questions) {
+        for candidate in candidates(&question) {
+            assert_proved(&question, &candidate);
+            proved += 1;
+        }
+    }
+    assert!(proved > 300, "{proved}");
+}
+
+#[test]
+fn the_run_time_plans_for_every_16_bit_divisor() {
+    for ty in types(16) {
+        for want in [Want::Remainder, Want::RemainderAndQuotient, Want::Test(Cond::Eq, 0)] {
+            let question =
+                Question { want, ..Question::by(ty, Divisor::Invariant(Range::full(16))) };
+            assert_proved(&question, &plan(&question, Strategy::Auto, &X86_64).unwrap());
+        }
+    }
+}
+
+/// These proofs are slow, so each recipe takes other divisors. `REMOPT_PROOFS` takes more.
+#[test]
+#[ignore]
+fn run_time_recipes_at_128_bits() {
+    let mut rng = Rng::with_seed(128);
+    for question in types(128).into_iter().flat_map(run_time_questions) {
+        let all = divisors(&question).0;
+        assert!(!candidates(&question).is_empty(), "no recipe for {question:?}");
+        for candidate in candidates(&question) {
+            for &divisor in (0..scale()).filter_map(|_| rng.choice(&all)) {
+                let verdict = check_divisor(&question, &candidate.recipe, divisor);
+                assert_eq!(verdict, Verdict::Proved, "{question} by {candidate}, d = {divisor}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_hoisted_reciprocal_that_is_one_less_fails() {
+    let question = Question::by(types(32)[0], Divisor::Invariant(Range::full(32)));
+    let mut recipe = candidate(&question, "hoisted (direct)");
+    let Op::Binary(Binary::Add, reciprocal, _) = recipe
+        .steps
+        .iter()
+        .map(|step| step.op)
+        .find(|op| matches!(op, Op::Binary(Binary::Add, ..)))
+        .unwrap()
+    else {
+        unreachable!()
+    };
+    recipe.steps[reciprocal + 1].op = Op::Select(reciprocal, reciprocal, reciprocal);
+    assert_refuted(&question, &recipe);
+}
+
+#[test]
+fn a_product_fails_for_a_larger_factor_than_it_was_made_for() {
+    let ask = |bits| {
+        let ty = types(64)[0];
+        let [x, y] = [bits, 20].map(|bits| Range::from_unsigned(64, 0, mask(bits)));
+        let product = Product::new(ty, x, y, None, true).unwrap();
+        let (shape, range) = (Shape::Product(product), product.range(ty));
+        Question { shape, range, ..Question::new(ty, 1_000_000_007) }
+    };
+    let recipe = candidate(&ask(32), "direct (product)");
+    assert_eq!(check(&ask(32), &recipe), Verdict::Proved);
+    assert_ne!(check(&ask(40), &recipe), Verdict::Proved);
+    assert!(candidates(&ask(40)).iter().all(|other| other.recipe != recipe));
+}
+
+#[test]
+fn a_square_is_undecided() {
     let question = Question::new(types(32)[0], 7);
     let mut recipe = candidate(&question, "direct (F = 64)");
     recipe.steps[recipe.result].op = Op::Binary(Binary::Mul, 0, 0);

@@ -1,13 +1,26 @@
 //! Every range operation against every pair of four-bit values, and at the edges of 128 bits.
 
-use remopt_core::bits::{IntType, mask, signed};
-use remopt_core::range::Range;
+use remopt_core::arith::bits::{Cond, IntType, mask, signed};
+use remopt_core::arith::range::Range;
 
 type Transfer = fn(Range, Range) -> Range;
 type Concrete = fn(u128, u128, u32) -> Option<u128>;
 
 fn int(width: u32, signed: bool) -> IntType {
     IntType { width, signed }
+}
+
+/// Zero stands for a range without values, so a wrong claim of one fails for any other value.
+fn or_zero(like: Range, range: Option<Range>) -> Range {
+    range.unwrap_or(Range::constant(like.width(), 0))
+}
+
+fn given<const COND: usize>(a: Range, b: Range) -> Range {
+    or_zero(a, a.given(Cond::ALL[COND], b))
+}
+
+fn when<const COND: usize>(a: u128, b: u128, width: u32) -> Option<u128> {
+    Cond::ALL[COND].holds(a, b, width).then_some(a)
 }
 
 const OPERATIONS: &[(&str, Transfer, Concrete)] = &[
@@ -29,6 +42,17 @@ const OPERATIONS: &[(&str, Transfer, Concrete)] = &[
     ("urem", |a, b| a.remainder(b, false), |a, b, _| a.checked_rem(b)),
     ("sdiv", |a, b| a.quotient(b, true), |a, b, w| (b != 0).then(|| int(w, true).quotient(a, b))),
     ("srem", |a, b| a.remainder(b, true), |a, b, w| (b != 0).then(|| int(w, true).remainder(a, b))),
+    ("intersect", |a, b| or_zero(a, a.intersect(b)), |a, b, _| (a == b).then_some(a)),
+    ("eq", given::<0>, when::<0>),
+    ("ne", given::<1>, when::<1>),
+    ("ult", given::<2>, when::<2>),
+    ("ule", given::<3>, when::<3>),
+    ("ugt", given::<4>, when::<4>),
+    ("uge", given::<5>, when::<5>),
+    ("slt", given::<6>, when::<6>),
+    ("sle", given::<7>, when::<7>),
+    ("sgt", given::<8>, when::<8>),
+    ("sge", given::<9>, when::<9>),
     ("negate", |a, _| a.negate(), |a, _, _| Some(a.wrapping_neg())),
     ("complement", |a, _| a.complement(), |a, _, _| Some(!a)),
     ("abs", |a, _| a.abs(), |a, _, w| Some(signed(a, w).unsigned_abs())),

@@ -26,7 +26,8 @@ pub struct Options {
 
 impl Options {
     pub fn pass(&self, isa: &dyn TargetIsa) -> Pass {
-        let pass = Pass::new(isa).strategy(self.strategy).tune(self.tune);
+        let pass =
+            Pass::new(isa).self_check(self.self_check).strategy(self.strategy).tune(self.tune);
         match self.hoist {
             Some(hoist) => pass.hoist(hoist),
             None => pass,

@@ -1,6 +1,6 @@
-//! A Cranelift pass that makes `urem`, `srem` and tests on them faster.
+//! A Cranelift pass that makes integer remainders, quotients and tests on them faster.
 //!
-//! It rewrites remainders by constants into the direct-remainder and LKK sequences of Lemire,
+//! It rewrites divides into the direct-remainder and LKK sequences of Lemire,
 //! Kaser and Kurz, or into whichever other exact sequence is cheapest on the target. Call
 //! [`optimize`] on a function before compiling it, keep a [`Pass`] for options, or wrap a whole
 //! `cranelift_module::Module` in `RemoptModule`.
@@ -25,41 +25,39 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! The pass is deterministic and idempotent, keeps traps and source locations, and accepts every
+//! The pass is deterministic, keeps traps and source locations, and accepts every
 //! function that Cranelift's verifier accepts.
 
 #![forbid(unsafe_code)]
 
-mod affine;
-mod constant;
+mod decide;
 mod emit;
-mod extend;
-mod flow;
-mod hoist;
+mod facts;
+mod find;
+mod ir;
 #[cfg(feature = "module")]
 mod module;
+mod options;
 mod pass;
-mod probe;
-mod ranges;
 mod report;
-mod sites;
 
 use cranelift_codegen::ir::Function;
 use cranelift_codegen::isa::TargetIsa;
 
 #[cfg(feature = "module")]
 pub use module::RemoptModule;
-pub use pass::{Pass, Tune};
+pub use options::Tune;
+pub use pass::Pass;
 pub use remopt_core::Strategy;
 pub use report::{Method, Outcome, Reason, Report, Site};
 #[doc(hidden)]
-pub use {probe::probe, report::Plan};
+pub use {emit::probe, report::Plan};
 
 #[cfg(all(doctest, feature = "module"))]
 #[doc = include_str!("../../../README.md")]
 struct Readme;
 
-/// Rewrites the remainders of `func` for `isa`, with the default options of [`Pass`].
+/// Rewrites the divides of `func` for `isa`, with the default options of [`Pass`].
 pub fn optimize(func: &mut Function, isa: &dyn TargetIsa) -> Report {
     Pass::new(isa).run(func)
 }

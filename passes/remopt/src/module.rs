@@ -7,7 +7,9 @@ use cranelift_module::{
     DataDescription, DataId, FuncId, Linkage, Module, ModuleDeclarations, ModuleReloc, ModuleResult,
 };
 
-use crate::{Pass, Report};
+use crate::ir::insts::has_divide;
+use crate::pass::Pass;
+use crate::report::Report;
 
 /// A [`Module`] that runs the pass on each function as it is defined.
 ///
@@ -78,7 +80,7 @@ impl<M: Module> Module for RemoptModule<M> {
         ctrl_plane: &mut ControlPlane,
     ) -> ModuleResult<()> {
         // The pass relies on valid input, and a fault is best reported on the code as it was written.
-        if self.isa().flags().enable_verifier() && crate::sites::may_exist(&ctx.func) {
+        if self.isa().flags().enable_verifier() && has_divide(&ctx.func) {
             cranelift_codegen::verify_function(&ctx.func, self.isa())
                 .map_err(CodegenError::from)?;
         }

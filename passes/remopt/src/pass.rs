@@ -1,37 +1,16 @@
-//! The options, and the order of the phases.
+//! The builder, and the order of the phases.
 
-use std::collections::HashMap;
-use std::sync::Arc;
-
-use cranelift_codegen::ir::Function;
+use cranelift_codegen::ir::{Function, TrapCode};
 use cranelift_codegen::isa::TargetIsa;
-use cranelift_codegen::settings::OptLevel;
 use remopt_core::Strategy;
-use remopt_core::plan::{Candidate, plan};
-use remopt_core::question::Question;
-use remopt_core::table::{self, CostTable, Family};
-use target_lexicon::Architecture;
+use remopt_core::plan::table::CostTable;
 
-use crate::report::{Outcome, Plan, Reason, Report, Site};
-use crate::{constant, hoist, sites};
-
-/// Which cores the cost table describes. The choice changes speed, never results, and a core of
-/// another architecture than the target's counts as `Generic`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Tune {
-    /// Any core. On aarch64 a sequence must be no slower than Cranelift's on all of those below.
-    #[default]
-    Generic,
-    /// Arm Cortex-A57.
-    CortexA57,
-    /// Arm Neoverse N1, and other cores with a slow 64-bit multiplier.
-    NeoverseN1,
-    /// Arm Neoverse V2, and other cores with a fast 64-bit multiplier.
-    NeoverseV2,
-    /// Apple M1.
-    AppleM1,
-}
+use crate::decide::{self, Planner};
+use crate::facts::Facts;
+use crate::ir::{Structure, Uses, insts};
+use crate::options::{Options, Tune};
+use crate::report::Report;
+use crate::{emit, find};
 
 /// The pass with its options. Keep one for many functions: it remembers the sequences it chose.
 ///
@@ -49,126 +28,75 @@ pub enum Tune {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Pass {
-    family: Family,
-    /// Whether Cranelift's own optimiser runs afterwards.
-    pub(crate) optimising: bool,
-    pub(crate) strategy: Strategy,
-    tune: Tune,
-    hoist: bool,
-    plans: HashMap<(Question, Strategy, Tune), Option<Arc<Candidate>>>,
+    options: Options,
+    planner: Planner,
 }
-
-/// How many plans are remembered, which bounds the memory of a long-lived pass.
-const MOST_PLANS: usize = 1024;
-
-/// How often the phases run at most. The last round leaves no site to Cranelift for its cost.
-const MOST_ROUNDS: u32 = 5;
 
 impl Pass {
     /// A pass for the architecture and the optimisation level of `isa`.
     pub fn new(isa: &dyn TargetIsa) -> Self {
-        let family = match isa.triple().architecture {
-            Architecture::X86_64 | Architecture::X86_64h => Family::X86_64,
-            Architecture::Aarch64(_) => Family::Aarch64,
-            _ => Family::Other,
-        };
-        Self {
-            family,
-            optimising: isa.flags().opt_level() != OptLevel::None,
-            strategy: Strategy::default(),
-            tune: Tune::default(),
-            hoist: false,
-            plans: HashMap::new(),
-        }
+        Self { options: Options::new(isa), planner: Planner::default() }
     }
 
     /// Sets which sequences the pass chooses among.
     #[must_use]
-    pub fn strategy(self, strategy: Strategy) -> Self {
-        Self { strategy, ..self }
+    pub fn strategy(mut self, strategy: Strategy) -> Self {
+        self.options.strategy = strategy;
+        self
     }
 
     /// Sets which cores the choice is made for.
     #[must_use]
-    pub fn tune(self, tune: Tune) -> Self {
-        Self { tune, ..self }
+    pub fn tune(mut self, tune: Tune) -> Self {
+        self.options.tune = tune;
+        self
     }
 
-    /// Sets whether remainders by loop-invariant divisors are rewritten too. It is off by default,
-    /// because the reciprocal costs one divide each time the loop is entered.
+    /// Sets whether a divisor that is invariant in a loop gets a reciprocal ahead of it: always, or
+    /// never. That costs a divide each time the loop is entered, so without this call the pass
+    /// decides for each loop.
     #[must_use]
-    pub fn hoist(self, hoist: bool) -> Self {
-        Self { hoist, ..self }
+    pub fn hoist(mut self, hoist: bool) -> Self {
+        self.options.hoist = Some(hoist);
+        self
     }
 
-    /// Rewrites the remainders of `func`. A function without any costs a quick scan and no allocation.
+    /// Sets whether each original divide stays beside its rewrite. The code then traps where the
+    /// two differ, or where a fact that the rewrite relied on is false. It is slower than without
+    /// the pass, and serves to test the pass on a workload.
+    #[must_use]
+    pub fn self_check(mut self, self_check: bool) -> Self {
+        self.options.self_check = self_check;
+        self
+    }
+
+    /// Sets the code with which the self-check traps. The default is `user1`.
+    #[must_use]
+    pub fn self_check_trap(mut self, code: TrapCode) -> Self {
+        self.options.self_check_trap = code;
+        self
+    }
+
+    /// Rewrites the divides of `func`. A function without any costs a quick scan and no allocation.
     pub fn run(&mut self, func: &mut Function) -> Report {
-        let mut report = Report::default();
-        if !sites::may_exist(func) {
-            return report;
+        if !insts::has_divide(func) {
+            return Report::default();
         }
-        for round in 1..=MOST_ROUNDS {
-            let is_last = round == MOST_ROUNDS;
-            let found = constant::rewrite(func, self, !is_last);
-            let mut again = !is_last && may_have_changed_left_sites(&found);
-            report.update(found);
-            if self.hoist && !again && report.has_left_sites() {
-                let found = hoist::rewrite(func, self.table());
-                let hoisted = found.rewritten() > 0;
-                report.update(found);
-                // A hoisted remainder no longer shows its range, on which other decisions rested.
-                again = hoisted && report.has_left_sites();
-            }
-            if !again {
-                break;
-            }
-        }
-        report.sites().iter().for_each(|site| log::debug!("{}: {site}", func.name));
+        let structure = Structure::new(func);
+        let uses = Uses::new(func, &structure);
+        let facts = Facts::new(func, &structure, &uses);
+        let divisions = find::divisions(&facts);
+        let (edits, report) = decide::decide(&facts, divisions, &self.options, &mut self.planner);
+        emit::apply(func, &structure, &edits, &self.options);
+
+        let all = report.sites().iter().chain(report.quotients());
+        all.for_each(|site| log::debug!("{}: {site}", func.name));
         report
     }
 
     /// The cost table in use. This is not part of the stable interface.
     #[doc(hidden)]
     pub fn table(&self) -> &'static CostTable {
-        match (self.family, self.tune) {
-            (Family::X86_64, _) => &table::X86_64,
-            (Family::Aarch64, Tune::Generic) => &table::AARCH64,
-            (Family::Aarch64, Tune::CortexA57) => &table::CORTEX_A57,
-            (Family::Aarch64, Tune::NeoverseN1) => &table::NEOVERSE_N1,
-            (Family::Aarch64, Tune::NeoverseV2) => &table::NEOVERSE_V2,
-            (Family::Aarch64, Tune::AppleM1) => &table::APPLE_M1,
-            (Family::Other, _) => &table::CAUTIOUS,
-        }
+        self.options.table()
     }
-
-    /// Only Cranelift's optimiser moves code out of loops, and only aarch64 gains by it.
-    pub(crate) fn builds_constants_outside_loops(&self) -> bool {
-        self.optimising && self.family == Family::Aarch64
-    }
-
-    pub(crate) fn plan(&mut self, question: &Question) -> Option<Arc<Candidate>> {
-        if self.plans.len() == MOST_PLANS {
-            self.plans.clear();
-        }
-        let (strategy, table) = (self.strategy, self.table());
-        let entry = self.plans.entry((*question, strategy, self.tune));
-        entry.or_insert_with(|| plan(question, strategy, table).map(Arc::new)).clone()
-    }
-}
-
-/// A rewrite can drop a use or reveal a constant, and so change the decision on a site that was
-/// left. Deciding again at once keeps the pass idempotent.
-fn may_have_changed_left_sites(found: &Report) -> bool {
-    // An affine numerator whose scale is a multiple of the divisor has a constant remainder.
-    let is_affine =
-        |plan: &Plan| plan.question.as_ref().is_some_and(|asked| asked.affine.is_some());
-    let folded = |site: &Site| match site.outcome() {
-        Outcome::Rewritten(method) => {
-            method.name() == "trivial" || site.plans().iter().any(is_affine)
-        }
-        other => other == Outcome::Removed,
-    };
-    let depends_on_uses = found.has(Reason::NoGain) || found.has(Reason::ProductLive);
-    (found.sites().iter().any(folded) && found.has_left_sites())
-        || (depends_on_uses && found.rewritten() > 0)
 }

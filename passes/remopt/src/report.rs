@@ -1,19 +1,18 @@
 //! What the pass did with each site.
 
-use std::collections::HashMap;
 use std::fmt;
 use std::sync::Arc;
 
 use cranelift_codegen::ir::{Inst, SourceLoc, Type, Value};
-use remopt_core::bits::IntType;
-use remopt_core::cost::Cost;
-use remopt_core::plan::Candidate;
+use remopt_core::arith::bits::IntType;
+use remopt_core::plan::{Candidate, Cost};
 use remopt_core::question::{Question, Want};
 
-/// The remainder sites of one function. It prints as one line per site.
+/// The divides of one function. It prints as one line per remainder site.
 #[derive(Clone, Debug, Default)]
 pub struct Report {
     pub(crate) sites: Vec<Site>,
+    pub(crate) quotients: Vec<Site>,
 }
 
 impl Report {
@@ -22,30 +21,25 @@ impl Report {
         &self.sites
     }
 
-    /// How many sites were rewritten or removed.
+    /// How many remainder sites were rewritten or removed.
     pub fn rewritten(&self) -> usize {
-        self.sites.iter().filter(|site| !matches!(site.outcome, Outcome::Left(_))).count()
+        count_changed(&self.sites)
     }
 
-    pub(crate) fn has(&self, reason: Reason) -> bool {
-        self.sites.iter().any(|site| site.outcome == Outcome::Left(reason))
+    /// Every `udiv` and `sdiv`, in the same order, but for those that only serve to write out a
+    /// remainder.
+    pub fn quotients(&self) -> &[Site] {
+        &self.quotients
     }
 
-    pub(crate) fn has_left_sites(&self) -> bool {
-        self.rewritten() < self.sites.len()
+    /// How many quotients were rewritten or removed.
+    pub fn rewritten_quotients(&self) -> usize {
+        count_changed(&self.quotients)
     }
+}
 
-    /// Takes in a later phase, whose word on a site replaces the earlier one.
-    pub(crate) fn update(&mut self, later: Self) {
-        let known: HashMap<Inst, usize> =
-            self.sites.iter().enumerate().map(|(i, site)| (site.inst, i)).collect();
-        for site in later.sites {
-            match known.get(&site.inst) {
-                Some(&index) => self.sites[index] = site,
-                None => self.sites.push(site),
-            }
-        }
-    }
+fn count_changed(sites: &[Site]) -> usize {
+    sites.iter().filter(|site| !matches!(site.outcome, Outcome::Left(_))).count()
 }
 
 impl fmt::Display for Report {
@@ -54,12 +48,14 @@ impl fmt::Display for Report {
     }
 }
 
-/// One remainder, with the tests on it. It prints as `v2: u32 % 7 == 0: inverse`.
+/// One quotient, or one remainder with the tests on it. It prints as `v2: u32 % 7 == 0: inverse`.
 #[derive(Clone, Debug)]
 pub struct Site {
     pub(crate) inst: Inst,
     pub(crate) value: Value,
     pub(crate) srcloc: SourceLoc,
+    pub(crate) divide_srcloc: SourceLoc,
+    pub(crate) is_quotient: bool,
     pub(crate) ty: Type,
     pub(crate) signed: bool,
     pub(crate) divisor: Option<u128>,
@@ -68,12 +64,12 @@ pub struct Site {
 }
 
 impl Site {
-    /// The instruction that computed the remainder. It is out of the layout if it was rewritten.
+    /// The instruction that computed the result. It is out of the layout if it was rewritten.
     pub fn inst(&self) -> Inst {
         self.inst
     }
 
-    /// The remainder's value in the original function.
+    /// The result's value in the original function.
     pub fn value(&self) -> Value {
         self.value
     }
@@ -83,12 +79,17 @@ impl Site {
         self.srcloc
     }
 
+    /// The source location of the divide. For a written-out remainder that is its quotient's.
+    pub fn divide_srcloc(&self) -> SourceLoc {
+        self.divide_srcloc
+    }
+
     /// The type of the operands.
     pub fn ty(&self) -> Type {
         self.ty
     }
 
-    /// Whether this is a signed remainder.
+    /// Whether the division is signed.
     pub fn is_signed(&self) -> bool {
         self.signed
     }
@@ -114,7 +115,13 @@ impl Site {
     pub fn expression(&self, plan: Option<&Plan>) -> String {
         let ty = IntType { width: self.ty.bits(), signed: self.signed };
         let divisor = self.divisor.map_or_else(|| "d".into(), |bits| ty.show(bits));
-        format!("{ty} % {divisor}{}", plan.map_or_else(String::new, |plan| plan.want.suffix(ty)))
+        match plan.map(|plan| plan.question) {
+            Some(question) if self.is_quotient => {
+                Question { want: Want::Quotient, ..question }.to_string()
+            }
+            Some(question) => question.to_string(),
+            None => format!("{ty} {} {divisor}", if self.is_quotient { '/' } else { '%' }),
+        }
     }
 }
 
@@ -124,7 +131,7 @@ impl fmt::Display for Site {
         if !matches!(self.outcome, Outcome::Rewritten(_)) {
             return write!(f, "{}: {}", self.expression(self.plans.first()), self.outcome);
         }
-        let describe = |plan: &Plan| format!("{}: {}", self.expression(Some(plan)), plan.candidate);
+        let describe = |plan: &Plan| format!("{}: {plan}", self.expression(Some(plan)));
         f.write_str(&self.plans.iter().map(describe).collect::<Vec<_>>().join("; "))
     }
 }
@@ -135,7 +142,7 @@ impl fmt::Display for Site {
 pub enum Outcome {
     /// It was replaced. Of several tests on one remainder, this is the first one's method.
     Rewritten(Method),
-    /// It had no uses and could not trap.
+    /// It could not trap, and had no uses but in another site's expression.
     Removed,
     /// It is as it was.
     Left(Reason),
@@ -145,7 +152,7 @@ impl fmt::Display for Outcome {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Rewritten(method) => method.fmt(f),
-            Self::Removed => f.write_str("removed: it has no uses"),
+            Self::Removed => f.write_str("removed: nothing needs it"),
             Self::Left(reason) => write!(f, "left: {reason}"),
         }
     }
@@ -174,11 +181,11 @@ impl fmt::Display for Method {
 pub enum Reason {
     /// The divisor is zero, so the site must trap.
     ZeroDivisor,
-    /// The divisor is not a constant, and hoisting is off.
+    /// The divisor is not a constant, and hoisting is off or has no loop to leave.
     VariableDivisor,
-    /// Hoisting is on, but the divisor is not invariant in any natural loop around the site.
+    /// Hoisting is forced, but the divisor is not invariant in any natural loop around the site.
     NotInvariant,
-    /// Hoisting is on, but the site is wider than 64 bits.
+    /// Never reported, since every 128-bit site is rewritten.
     TooWide,
     /// Cranelift's own sequence is as cheap as any.
     NoGain,
@@ -186,18 +193,25 @@ pub enum Reason {
     ProductLive,
     /// The site's block is unreachable, and Cranelift drops it.
     Unreachable,
+    /// The divisor is invariant in a loop, but the site is likely to run too few times in it.
+    FewTrips,
 }
 
 impl fmt::Display for Reason {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
-            Self::ZeroDivisor => "a remainder by zero traps",
-            Self::VariableDivisor => "the divisor is not a constant",
-            Self::NotInvariant => "the divisor is not invariant in a loop",
+            Self::ZeroDivisor => "the divisor is zero, so it must trap",
+            Self::VariableDivisor => {
+                "the divisor is not a constant; one that is invariant in a loop can be hoisted"
+            }
+            Self::NotInvariant => {
+                "the divisor is not invariant in a loop; compute or load it ahead of one"
+            }
             Self::TooWide => "a variable divisor is hoisted only up to 64 bits",
             Self::NoGain => "Cranelift's own sequence is as cheap",
             Self::ProductLive => "the quotient times the divisor is needed anyway",
             Self::Unreachable => "the block is unreachable",
+            Self::FewTrips => "too few trips to repay a reciprocal; the option hoist forces one",
         })
     }
 }
@@ -206,10 +220,16 @@ impl fmt::Display for Reason {
 #[doc(hidden)]
 #[derive(Clone, Debug)]
 pub struct Plan {
-    pub want: Want,
-    /// `None` for a divisor known only at run time.
-    pub question: Option<Box<Question>>,
+    pub question: Question,
     pub candidate: Arc<Candidate>,
     /// `None` where Cranelift cannot compile the site.
     pub stock: Option<Cost>,
+    /// The question's facts are checked at run time, and other code runs where they fail.
+    pub is_guarded: bool,
+}
+
+impl fmt::Display for Plan {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}", self.candidate, if self.is_guarded { ", guarded" } else { "" })
+    }
 }

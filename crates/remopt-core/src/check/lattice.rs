@@ -9,7 +9,7 @@ use num_bigint::BigInt;
 use num_traits::{One, Zero};
 
 use super::linear::nearest;
-use super::solver::Row;
+use super::row::Row;
 
 /// The Gram-Schmidt data of the columns, scaled to integers.
 struct Orthogonal {

@@ -7,7 +7,7 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
 
-use crate::bits::Cond;
+use crate::arith::bits::Cond;
 
 pub(super) fn power(exponent: u32) -> BigInt {
     BigInt::one() << exponent
@@ -32,6 +32,16 @@ impl<T: Into<BigInt>> From<T> for Linear {
 }
 
 impl Linear {
+    pub fn unknown(index: usize) -> Self {
+        let coefficients = (0..=index).map(|i| u8::from(i == index).into()).collect();
+        Self { constant: BigInt::zero(), coefficients }
+    }
+
+    /// The index and coefficient of each unknown in the form.
+    pub fn terms(&self) -> impl Iterator<Item = (usize, &BigInt)> {
+        self.coefficients.iter().enumerate().filter(|(_, a)| !a.is_zero())
+    }
+
     pub fn as_constant(&self) -> Option<&BigInt> {
         self.coefficients.iter().all(Zero::is_zero).then_some(&self.constant)
     }
@@ -84,6 +94,8 @@ pub(super) struct Bound {
 pub(super) struct System {
     pub intervals: Vec<(BigInt, BigInt)>,
     pub bounds: Vec<Bound>,
+    /// Unknowns that stand for the product of two others, by the indices of those.
+    pub monomials: Vec<((usize, usize), Linear)>,
 }
 
 impl System {
@@ -91,10 +103,8 @@ impl System {
         if low == high {
             return low.into();
         }
-        let mut coefficients = vec![BigInt::zero(); self.intervals.len()];
-        coefficients.push(BigInt::one());
         self.intervals.push((low, high));
-        Linear { constant: BigInt::zero(), coefficients }
+        Linear::unknown(self.intervals.len() - 1)
     }
 
     /// An interval that holds every value of `form`, from the unknowns' intervals and from a bound

@@ -5,8 +5,7 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
 
-use super::solver::Row;
-use super::symbolic::Unsupported;
+use super::row::{Row, Unsupported};
 
 const MOST_PIVOTS: u32 = 1000;
 

@@ -11,36 +11,11 @@ use num_traits::{One, Zero};
 
 use super::lattice;
 use super::linear::System;
+use super::row::{Row, Unsupported};
 use super::simplex::Tableau;
-use super::symbolic::Unsupported;
 
 /// How many polytopes one search may visit.
 const BUDGET: u32 = 20_000;
-
-/// `low <= coefficients·x <= high`.
-#[derive(Clone, Debug)]
-pub(super) struct Row {
-    pub coefficients: Vec<BigInt>,
-    pub low: BigInt,
-    pub high: BigInt,
-}
-
-impl Row {
-    fn unit(index: usize, dimensions: usize, (low, high): (BigInt, BigInt)) -> Self {
-        Self {
-            coefficients: (0..dimensions).map(|i| u8::from(i == index).into()).collect(),
-            low,
-            high,
-        }
-    }
-
-    /// The row with its last unknown fixed.
-    fn substitute(&self, value: &BigInt) -> Self {
-        let mut coefficients = self.coefficients.clone();
-        let term = coefficients.pop().unwrap_or_default() * value;
-        Self { coefficients, low: &self.low - &term, high: &self.high - &term }
-    }
-}
 
 /// A solution of the system, if it has one.
 pub(super) fn solve(system: &System) -> Result<Option<Vec<BigInt>>, Unsupported> {

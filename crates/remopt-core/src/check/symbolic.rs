@@ -6,11 +6,9 @@ use num_integer::Integer;
 use num_traits::{ToPrimitive, Zero};
 
 use super::linear::{Linear, System, power};
-use crate::bits::{Cond, mask};
+use super::row::Unsupported;
+use crate::arith::bits::{Cond, length, mask};
 use crate::recipe::{Binary, Input, Op, Recipe, Shift, Step, Unary};
-
-/// The problem is beyond the checker.
-pub(super) struct Unsupported;
 
 /// One way through the recipe: the inputs that take it, and the value of each step.
 #[derive(Clone)]
@@ -43,7 +41,7 @@ fn apply(
     Step { width, op }: Step,
     mut system: System,
     values: &[Linear],
-    input: impl Fn(Input) -> Linear,
+    input: &dyn Fn(Input) -> Linear,
 ) -> Result<Vec<(System, Linear)>, Unsupported> {
     let operand_width = op.operands().next().map_or(width, |a| recipe.steps[a].width);
     let fork = |system: System, cond: Cond, a: &Linear, b: &Linear, yes: Linear, no: Linear| {
@@ -69,6 +67,17 @@ fn apply(
                 zero.clone() - &values[a],
                 values[a].clone(),
             );
+        }
+        Op::Unary(kind @ (Unary::LeadingZeros | Unary::TrailingZeros), a) => {
+            let bits = pattern(&values[a], width).ok_or(Unsupported)?;
+            let leading = width - length(bits);
+            if kind == Unary::LeadingZeros { leading } else { bits.trailing_zeros().min(width) }
+                .into()
+        }
+        Op::Binary(Binary::Shift(kind), a, b) => {
+            let amount = pattern(&values[b], width).ok_or(Unsupported)? as u32 % width;
+            let step = Step { width, op: Op::Shift(kind, a, amount) };
+            return apply(recipe, step, system, values, input);
         }
         Op::Binary(kind, a, b) => binary(&mut system, kind, &values[a], &values[b], operand_width)?,
         Op::Shift(Shift::Left, a, amount) => values[a].clone() * &power(amount),
@@ -110,15 +119,15 @@ fn binary(
     b: &Linear,
     width: u32,
 ) -> Result<Linear, Unsupported> {
-    let pattern = |form: &Linear| {
-        form.as_constant().and_then(|value| value.mod_floor(&power(width)).to_u128())
+    let pattern = |form: &Linear| pattern(form, width);
+    let mut exact_product = |signed: bool| {
+        let (a, b) = (system.wrap(a, width, signed), system.wrap(b, width, signed));
+        system.product(&a, &b)
     };
-    let mut exact_product =
-        |signed: bool| product(&system.wrap(a, width, signed), &system.wrap(b, width, signed));
     Ok(match kind {
         Binary::Add => a.clone() + b,
         Binary::Sub => a.clone() - b,
-        Binary::Mul => product(a, b)?,
+        Binary::Mul => system.product(a, b)?,
         Binary::MulWide => exact_product(false)?,
         Binary::MulHigh | Binary::MulHighSigned => {
             let product = exact_product(kind == Binary::MulHighSigned)?;
@@ -127,11 +136,18 @@ fn binary(
         Binary::And | Binary::AndNot => {
             let b = if kind == Binary::And { b.clone() } else { Linear::from(-1) - b };
             match (pattern(a), pattern(&b)) {
+                (_, Some(bits)) if bits == mask(width) => a.clone(),
+                (Some(bits), _) if bits == mask(width) => b,
                 (_, Some(bits)) => keep_bits(system, a, bits),
                 (Some(bits), _) => keep_bits(system, &b, bits),
                 (None, None) => common_bits(system, a, &b, width),
             }
         }
+        Binary::Xor => {
+            let common = binary(system, Binary::And, a, b, width)?;
+            a.clone() + b - &(common * &2.into())
+        }
+        Binary::Shift(_) => return Err(Unsupported),
         Binary::Concat => system.wrap(a, 64, false) + &(b.clone() * &power(64)),
         Binary::Div => {
             let divisor = pattern(b)
@@ -144,12 +160,8 @@ fn binary(
     })
 }
 
-fn product(a: &Linear, b: &Linear) -> Result<Linear, Unsupported> {
-    match (a.as_constant(), b.as_constant()) {
-        (_, Some(factor)) => Ok(a.clone() * factor),
-        (Some(factor), _) => Ok(b.clone() * factor),
-        (None, None) => Err(Unsupported),
-    }
+fn pattern(form: &Linear, width: u32) -> Option<u128> {
+    form.as_constant().and_then(|value| value.mod_floor(&power(width)).to_u128())
 }
 
 /// `form & bits`. A run of ones from `start` to `end` keeps `form mod 2^end - form mod 2^start`.

@@ -1,37 +1,119 @@
-//! Expressions such as `i64 % 100 == 0`.
+//! Expressions such as `i64 % 100 == 0`, `u32 / d` and `u64 x*y % 1000000007`.
 
-use anyhow::{Context as _, Result, ensure};
-use remopt_core::bits::{Cond, IntType, mask, sign_bit};
-use remopt_core::question::{Question, Want};
+use anyhow::{Context as _, Result, bail, ensure};
+use remopt_core::arith::bits::{Cond, IntType, mask, sign_bit};
 
-const FORM: &str = "expected TYPE % DIVISOR and perhaps a comparison, as in 'u32 % 100 < 5'";
+const FORM: &str =
+    "expected TYPE % DIVISOR and perhaps a comparison, as in 'u32 % 100 < 5', or TYPE / DIVISOR";
 
-pub(super) fn parse(text: &str) -> Result<Question> {
-    let (ty, rest) = text.split_once('%').context(FORM)?;
+#[derive(Clone, Copy)]
+pub struct Expression {
+    pub ty: IntType,
+    pub numerator: Numerator,
+    pub operator: Operator,
+    pub divisor: Divisor,
+    pub test: Option<(Cond, u128)>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Numerator {
+    Any,
+    Product,
+    Successor,
+    Sum,
+    Multiple,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Operator {
+    Remainder,
+    Floored,
+    Quotient,
+    Both,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Divisor {
+    Constant(u128),
+    Invariant,
+    /// Invariant, and of half the width.
+    Narrow,
+    Shifted,
+    Either(u128, u128),
+}
+
+pub fn parse(text: &str) -> Result<Expression> {
+    let operators = [
+        ("/%", Operator::Both),
+        ("%", Operator::Remainder),
+        ("/", Operator::Quotient),
+        ("mod", Operator::Floored),
+    ];
+    let split = |(symbol, operator): (&str, Operator)| Some((text.split_once(symbol)?, operator));
+    let ((left, right), operator) = operators.into_iter().find_map(split).context(FORM)?;
+    let (ty, numerator) = left.trim().split_once(' ').unwrap_or((left.trim(), ""));
     let mut types = [8, 16, 32, 64, 128]
         .into_iter()
         .flat_map(|width| [false, true].map(|signed| IntType { width, signed }));
     let ty = types
-        .find(|each| each.to_string() == ty.trim())
+        .find(|each| each.to_string() == ty)
         .context("the type must be one of u8 to u128 and i8 to i128")?;
-    let is_operator = |c: char| "<>=!".contains(c);
-    let (divisor, test) = rest.split_at(rest.find(is_operator).unwrap_or(rest.len()));
-    let mut question = Question::new(ty, number(divisor, ty)?);
-    ensure!(question.divisor != 0, "a remainder by zero traps, and the pass leaves it alone");
-    if !test.is_empty() {
-        let constant = test.trim_start_matches(is_operator);
-        let operator = &test[..test.len() - constant.len()];
-        let fits = |cond: &Cond| {
-            cond.symbol() == operator
-                && (cond.is_signed() == ty.signed || matches!(cond, Cond::Eq | Cond::Ne))
-        };
-        let cond = Cond::ALL
-            .into_iter()
-            .find(fits)
-            .context("the comparison must be one of ==, !=, <, <=, > and >=")?;
-        question.want = Want::Test(cond, number(constant, ty)?);
-    }
-    Ok(question)
+    let numerator = match numerator.replace([' ', '(', ')'], "").as_str() {
+        "" => Numerator::Any,
+        "x*y" => Numerator::Product,
+        "x+1" => Numerator::Successor,
+        "x+y" => Numerator::Sum,
+        "x*d" => Numerator::Multiple,
+        _ => bail!("after the type may stand only x*y, x+1, x+y or x*d"),
+    };
+    let right =
+        right.replace(['(', ')'], "").replace("1 << k", "shifted").replace("1<<k", "shifted");
+    let (divisor, test) = right.split_at(right.find(is_comparison).unwrap_or(right.len()));
+    let divisor = parse_divisor(divisor.trim(), ty)?;
+    let test = (!test.is_empty()).then(|| parse_test(test, ty)).transpose()?;
+    let is_constant = matches!(divisor, Divisor::Constant(_));
+    ensure!(
+        test.is_none() || matches!(operator, Operator::Remainder | Operator::Floored),
+        "only a remainder can be tested"
+    );
+    ensure!(
+        is_constant || (operator != Operator::Floored && numerator != Numerator::Multiple),
+        "mod and x*d need a constant divisor"
+    );
+    Ok(Expression { ty, numerator, operator, divisor, test })
+}
+
+fn is_comparison(c: char) -> bool {
+    "<>=!".contains(c)
+}
+
+fn parse_divisor(text: &str, ty: IntType) -> Result<Divisor> {
+    let constant = |text: &str| {
+        let bits = number(text, ty)?;
+        ensure!(bits != 0, "a division by zero traps, and the pass leaves it alone");
+        Ok(bits)
+    };
+    Ok(match (text, text.split_once("or")) {
+        ("d", _) => Divisor::Invariant,
+        ("d64", _) if ty.width == 128 => Divisor::Narrow,
+        ("shifted", _) => Divisor::Shifted,
+        (_, Some((a, b))) => Divisor::Either(constant(a)?, constant(b)?),
+        _ => Divisor::Constant(constant(text)?),
+    })
+}
+
+fn parse_test(text: &str, ty: IntType) -> Result<(Cond, u128)> {
+    let constant = text.trim_start_matches(is_comparison);
+    let operator = &text[..text.len() - constant.len()];
+    let fits = |cond: &Cond| {
+        cond.symbol() == operator
+            && (cond.is_signed() == ty.signed || matches!(cond, Cond::Eq | Cond::Ne))
+    };
+    let cond = Cond::ALL
+        .into_iter()
+        .find(fits)
+        .context("the comparison must be one of ==, !=, <, <=, > and >=")?;
+    Ok((cond, number(constant, ty)?))
 }
 
 fn number(text: &str, ty: IntType) -> Result<u128> {
@@ -52,28 +134,4 @@ fn number(text: &str, ty: IntType) -> Result<u128> {
         .filter(|&magnitude| magnitude <= most)
         .with_context(|| format!("{text} is not a number that fits {ty}"))?;
     Ok(if negative { ty.negate(magnitude) } else { magnitude })
-}
-
-/// A function that computes the expression.
-pub fn clif(question: &Question, name: &str) -> String {
-    let ty = format!("i{}", question.ty.width);
-    let constant = |value: u32, bits: u128| match question.ty.width {
-        128 => format!(
-            "v{value}0 = iconst.i64 {:#x} v{value}1 = iconst.i64 {:#x} v{value} = iconcat v{value}0, v{value}1",
-            bits as u64,
-            bits >> 64
-        ),
-        _ => format!("v{value} = iconst.{ty} {bits:#x}"),
-    };
-    let (returns, ending) = match question.want {
-        Want::Test(cond, bits) => {
-            ("i8", format!("{} v4 = icmp {} v2, v3 return v4", constant(3, bits), cond.name()))
-        }
-        _ => (ty.as_str(), "return v2".into()),
-    };
-    let (divisor, opcode) =
-        (constant(1, question.divisor), if question.ty.signed { "srem" } else { "urem" });
-    format!(
-        "function %{name}({ty}) -> {returns} {{ block0(v0: {ty}): {divisor} v2 = {opcode} v0, v1 {ending} }}"
-    )
 }

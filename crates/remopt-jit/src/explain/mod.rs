@@ -2,5 +2,6 @@
 
 pub mod expression;
 mod page;
+pub mod program;
 
 pub(crate) use page::explain;

@@ -2,19 +2,19 @@
 
 use std::io::{self, Write};
 
-use cranelift_codegen::settings::OptLevel;
 use num_bigint::BigUint;
 use remopt_core::check::{Verdict, check};
-use remopt_core::cost::Cost;
-use remopt_core::plan::{Candidate, plan, stock_cost, survey};
-use remopt_core::question::Question;
+use remopt_core::plan::Cost;
+use remopt_core::plan::{Candidate, survey};
+use remopt_core::question::{Question, Shape};
 
-use super::expression;
+use super::{expression, program};
 use crate::compile::Options;
 use crate::console::{Console, Status};
 use crate::error::printable;
 use crate::input::Source;
 use crate::target::Target;
+use crate::verify::extent;
 use crate::view::asm;
 use crate::view::facts::{Depth, gather};
 
@@ -41,19 +41,29 @@ fn write(
     options: &Options,
     console: &mut Console,
 ) -> anyhow::Result<()> {
-    let question = expression::parse(text)?;
-    let source = Source::parse("explain", expression::clif(&question, "explain").as_bytes())?;
+    let source = Source::parse("explain", program::clif(&expression::parse(text)?).as_bytes())?;
+    let options = &Options { hoist: options.hoist.or(Some(true)), ..*options };
     let all = gather(&source, targets, options, Depth::CompileSites)?;
     if let Some(fault) = all.iter().find_map(|facts| facts.fault.as_ref()) {
         anyhow::bail!("{}", fault.message);
     }
-    arithmetic(&question, &mut console.out)?;
-    for (target, facts) in targets.iter().zip(all) {
+    for (index, (target, facts)) in targets.iter().zip(all).enumerate() {
         let isa = options.isa(target, &[])?;
-        let table = options.pass(&*isa).table();
-        let stock = stock_cost(&question, table, isa.flags().opt_level() != OptLevel::None);
-        let left = facts.sites.iter().find_map(|site| site.reason.clone());
-        let winner = plan(&question, options.strategy, table).filter(|_| left.is_none());
+        let mut pass = options.pass(&*isa);
+        let report = pass.run(&mut source.functions[0].func.clone());
+        let left = facts.divides().iter().find_map(|site| site.reason.clone());
+        let Some(plan) =
+            report.sites().iter().chain(report.quotients()).flat_map(|site| site.plans()).next()
+        else {
+            let why = left.unwrap_or_default();
+            console.result(format_args!("On {target} no method applies: {why}."))?;
+            continue;
+        };
+        let (question, stock, table) = (plan.question, plan.stock, pass.table());
+        let winner = Some(Candidate::clone(&plan.candidate)).filter(|_| left.is_none());
+        if index == 0 {
+            arithmetic(&question, &mut console.out)?;
+        }
 
         let out = &mut console.out;
         writeln!(
@@ -68,7 +78,13 @@ fn write(
         candidates(out, survey(&question, table), winner.as_ref())?;
         if let Some(winner) = &winner {
             let verdict = match check(&question, &winner.recipe) {
-                Verdict::Proved => "which the checker proves for every numerator".into(),
+                Verdict::Proved
+                    if question.divisor.as_constant().is_some()
+                        && question.shape == Shape::Plain =>
+                {
+                    "which the checker proves for every numerator".into()
+                }
+                Verdict::Proved => format!("which is {}", extent(&question)),
                 Verdict::Undecided => "which the checker cannot decide".into(),
                 Verdict::Wrong(found) => {
                     console.status = Status::WrongResult;
@@ -77,6 +93,13 @@ fn write(
             };
             writeln!(out, "\nThe winner is {winner}, {verdict}:\n")?;
             winner.recipe.to_string().lines().try_for_each(|line| writeln!(out, "  {line}"))?;
+            if winner.cost.set_up > 0.0 {
+                let cycles = winner.cost.set_up;
+                writeln!(
+                    out,
+                    "\nThe steps on invariant values alone run ahead of the loop, in about {cycles:.0} cycles."
+                )?;
+            }
         }
         left.iter()
             .try_for_each(|reason| writeln!(out, "\nThe winner is stock Cranelift: {reason}."))?;
@@ -125,7 +148,9 @@ fn candidates(out: &mut impl Write, survey: Survey, winner: Option<&Candidate>) 
 /// The paper's fraction at `F = 2N` and at the least `F`. At 128 bits these exceed machine words.
 fn arithmetic(question: &Question, out: &mut impl Write) -> io::Result<()> {
     let ty = question.ty;
-    let d = ty.magnitude(question.divisor);
+    let Some(d) = question.divisor.as_constant().map(|bits| ty.magnitude(bits)) else {
+        return writeln!(out, "{question}\n\n  d is known only at run time");
+    };
     let (low, high) = question.range.ends(ty.signed);
     let largest = ty.magnitude(low).max(high);
     writeln!(out, "{question}\n\n  d = {d}\n  N = {largest}, the largest |n|")?;

@@ -4,11 +4,10 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use anyhow::{Context as _, Result};
-use cranelift_codegen::ir::Type;
-use cranelift_codegen::isa::OwnedTargetIsa;
+use cranelift_codegen::isa::{OwnedTargetIsa, TargetIsa};
 use fastrand::Rng;
-use remopt_core::bits::{IntType, mask};
-use remopt_core::question::{Question, Want};
+use remopt_core::arith::bits::mask;
+use remopt_core::question::{Question, Shape, Want};
 use remopt_core::recipe::Recipe;
 
 use super::progress::Progress;
@@ -22,10 +21,7 @@ const BATCH: u64 = 1 << 22;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Subject {
-    pub ty: IntType,
-    pub want: Want,
-    /// `None` for a divisor known only at run time.
-    pub question: Option<Question>,
+    pub question: Question,
     pub recipe: Recipe,
 }
 
@@ -37,14 +33,8 @@ pub enum Tested {
 
 impl Subject {
     /// Compiles the recipe as the pass emits it, into the function `%name`.
-    pub fn define(&self, name: &str, image: &mut Image) -> Result<Entry> {
-        let ty = Type::int(self.ty.width as u16).context("no such type")?;
-        image.define_callable(remopt::probe(
-            name,
-            ty,
-            &self.recipe,
-            self.question.is_some_and(|question| question.in_loop),
-        ))
+    pub fn define(&self, name: &str, isa: &dyn TargetIsa, image: &mut Image) -> Result<Entry> {
+        image.define_callable(remopt::probe(name, isa, &self.question, &self.recipe))
     }
 
     /// The first arguments on which the code disagrees with Rust's division.
@@ -55,9 +45,9 @@ impl Subject {
         all: &[Arguments],
     ) -> Result<Option<Arguments>> {
         let results = machine.call(entry, all.as_flattened())?;
-        let is_wrong = |&(&[n, .., d], results): &(&Arguments, &[u128])| {
-            results[0] != self.want.answer(self.ty, n, d)
-                || results.get(1).is_some_and(|&q| q != self.ty.quotient(n, d))
+        let is_wrong = |&(&[n, _, _, d, _], results): &(&Arguments, &[u128])| {
+            results[0] != self.question.answer(n, d)
+                || results.get(1).is_some_and(|&q| q != self.question.ty.quotient(n, d))
         };
         let outputs = 1 + usize::from(self.recipe.quotient.is_some());
         Ok(all.iter().zip(results.chunks(outputs)).find(is_wrong).map(|(&arguments, _)| arguments))
@@ -73,18 +63,14 @@ pub fn test(
     progress: &Progress,
 ) -> Result<Result<Tested, Arguments>> {
     let mut image = Image::new(isa.clone());
-    let entry = subject.define("probe", &mut image)?;
-    let sweep = subject.question.as_ref().filter(|_| target.is_host()).and_then(Sweep::new);
+    let entry = subject.define("probe", &**isa, &mut image)?;
+    let sweep = Some(&subject.question).filter(|_| target.is_host()).and_then(Sweep::new);
     let sweep = sweep
         .map(|sweep| sweep.define(subject, &mut image).map(|entry| (sweep, entry)))
         .transpose()?;
     let mut machine = Trusted::new(target, image)?;
 
-    let rng = &mut Rng::with_seed(1);
-    let samples = match &subject.question {
-        Some(question) => samples::for_constant(question, SAMPLES, rng),
-        None => samples::for_any_divisor(subject.ty, rng),
-    };
+    let samples = samples::for_question(&subject.question, SAMPLES, &mut Rng::with_seed(1));
     if let Some(wrong) = subject.first_wrong(&mut machine, entry, &samples)? {
         return Ok(Err(wrong));
     }
@@ -98,6 +84,7 @@ pub fn test(
 /// result with the hardware divider's, which is several times as fast as passing results back.
 struct Sweep<'a> {
     question: &'a Question,
+    divisor: u128,
     first: u128,
     count: u64,
     scale: u128,
@@ -106,18 +93,21 @@ struct Sweep<'a> {
 
 impl<'a> Sweep<'a> {
     fn new(question: &'a Question) -> Option<Self> {
-        let ((first, last), scale, offset) = match question.affine {
-            None => (question.range.ends(question.ty.signed), 1, 0),
-            Some(affine) if affine.addend.is_some() => return None,
-            Some(affine) => (
+        let divisor = question.divisor.as_constant().filter(|_| !question.floored)?;
+        let ((first, last), scale, offset) = match question.shape {
+            Shape::Plain => (question.range.ends(question.ty.signed), 1, 0),
+            Shape::Affine(affine) if affine.addend.is_none() => (
                 (affine.factor.0 as u128, affine.factor.1 as u128),
                 affine.scale as u128,
                 affine.offset as u128,
             ),
+            _ => return None,
         };
         let span = u32::try_from(last.wrapping_sub(first) & mask(question.ty.width)).ok()?;
-        (question.ty.width <= 64).then_some(Self {
+        // The divider that it is compared with traps on `MIN / -1`.
+        (question.ty.width <= 64 && !question.may_overflow()).then_some(Self {
             question,
+            divisor,
             first,
             count: u64::from(span) + 1,
             scale,
@@ -128,27 +118,33 @@ impl<'a> Sweep<'a> {
     /// `%sweep(x, count, scale, offset, divisor)` returns how many values were left at the first
     /// wrong one. The divisor is a parameter so that Cranelift must use the divider.
     fn define(&self, subject: &Subject, image: &mut Image) -> Result<Entry> {
-        let ty = format!("i{}", subject.ty.width);
-        let sign = if subject.ty.signed { 's' } else { 'u' };
-        let (returns, compare) = match subject.want {
+        let ty = format!("i{}", self.question.ty.width);
+        let sign = if self.question.ty.signed { 's' } else { 'u' };
+        let (returns, compare) = match self.question.want {
             Want::Test(cond, constant) => (
                 "i8".to_owned(),
                 format!(
-                    "v10 = call fn0(v8, v5, v5, v4) v11 = iconst.{ty} {constant:#x} v12 = icmp {} v9, v11 v13 = bxor v10, v12",
+                    "v10 = call fn0(v8, v5, v5, v4, v5) v11 = iconst.{ty} {constant:#x} v12 = icmp {} v9, v11 v13 = bxor v10, v12",
                     cond.name()
+                ),
+            ),
+            Want::Quotient => (
+                ty.clone(),
+                format!(
+                    "v10 = call fn0(v8, v5, v5, v4, v5) v12 = {sign}div v8, v4 v13 = bxor v10, v12"
                 ),
             ),
             _ if subject.recipe.quotient.is_some() => (
                 format!("{ty}, {ty}"),
                 format!(
-                    "v10, v11 = call fn0(v8, v5, v5, v4) v12 = {sign}div v8, v4 v18 = bxor v9, v10 v19 = bxor v11, v12 v13 = bor v18, v19"
+                    "v10, v11 = call fn0(v8, v5, v5, v4, v5) v12 = {sign}div v8, v4 v18 = bxor v9, v10 v19 = bxor v11, v12 v13 = bor v18, v19"
                 ),
             ),
-            _ => (ty.clone(), "v10 = call fn0(v8, v5, v5, v4) v13 = bxor v9, v10".into()),
+            _ => (ty.clone(), "v10 = call fn0(v8, v5, v5, v4, v5) v13 = bxor v9, v10".into()),
         };
         let functions = cranelift_reader::parse_functions(&format!(
             "function %sweep({ty}, i64, {ty}, {ty}, {ty}) -> i64 {{
-                fn0 = %probe({ty}, {ty}, {ty}, {ty}) -> {returns}
+                fn0 = %probe({ty}, {ty}, {ty}, {ty}, {ty}) -> {returns}
             block0(v0: {ty}, v1: i64, v2: {ty}, v3: {ty}, v4: {ty}):
                 jump block1(v0, v1)
             block1(v5: {ty}, v6: i64):
@@ -171,7 +167,7 @@ impl<'a> Sweep<'a> {
     }
 
     fn run(&self, loaded: &Loaded, entry: Entry, progress: &Progress) -> Result<Tested, Arguments> {
-        let Self { question, first, count, scale, offset } = *self;
+        let Self { question, divisor, first, count, scale, offset } = *self;
         let (next, wrong) = (AtomicU64::new(0), OnceLock::new());
         let work = || loop {
             let start = next.fetch_add(BATCH, Ordering::Relaxed);
@@ -179,7 +175,7 @@ impl<'a> Sweep<'a> {
                 return;
             }
             let (x, size) = (first.wrapping_add(start.into()), BATCH.min(count - start));
-            let left = loaded.call(entry, &[x, size.into(), scale, offset, question.divisor])[0];
+            let left = loaded.call(entry, &[x, size.into(), scale, offset, divisor])[0];
             if left != 0 {
                 wrong.get_or_init(|| x.wrapping_add(u128::from(size) - left));
             }
@@ -192,7 +188,7 @@ impl<'a> Sweep<'a> {
             }
         });
         let arguments = |x: u128| {
-            [x.wrapping_mul(scale).wrapping_add(offset), x, 0, question.divisor]
+            [x.wrapping_mul(scale).wrapping_add(offset), x, 0, divisor, 0]
                 .map(|value| value & mask(question.ty.width))
         };
         wrong.into_inner().map_or(Ok(Tested::Every(count)), |x| Err(arguments(x)))

@@ -6,3 +6,4 @@ pub mod samples;
 mod verifier;
 
 pub(crate) use verifier::Verifier;
+pub(crate) use verifier::extent;

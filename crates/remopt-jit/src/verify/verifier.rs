@@ -4,9 +4,9 @@ use std::collections::HashMap;
 use std::io;
 
 use cranelift_codegen::isa::OwnedTargetIsa;
-use remopt::{Outcome, Plan, Site};
-use remopt_core::bits::IntType;
-use remopt_core::check::{Verdict, check};
+use remopt::{Outcome, Plan};
+use remopt_core::check::{Coverage, Verdict, check, divisors};
+use remopt_core::question::Question;
 
 use super::machine::{self, Subject, Tested};
 use super::progress::Progress;
@@ -86,6 +86,7 @@ impl Verifier {
                 let rewritten = report
                     .sites()
                     .iter()
+                    .chain(report.quotients())
                     .filter(|site| matches!(site.outcome(), Outcome::Rewritten(_)));
                 for (site, plan) in
                     rewritten.flat_map(|site| site.plans().iter().map(move |plan| (site, plan)))
@@ -98,7 +99,7 @@ impl Verifier {
                         plan.candidate
                     );
                     progress.describe(&what);
-                    let finding = self.examine(site, plan, &target, &isa, runnable, &progress);
+                    let finding = self.examine(plan, &target, &isa, runnable, &progress);
                     progress.suspend(|| match finding {
                         Ok(Finding::Right { proved, tested }) => {
                             self.proved += usize::from(proved);
@@ -149,32 +150,25 @@ impl Verifier {
 
     fn examine(
         &mut self,
-        site: &Site,
         plan: &Plan,
         target: &Target,
         isa: &OwnedTargetIsa,
         runnable: bool,
         progress: &Progress,
     ) -> anyhow::Result<Finding> {
-        let ty = IntType { width: site.ty().bits(), signed: site.is_signed() };
-        let subject = Subject {
-            ty,
-            want: plan.want,
-            question: plan.question.as_deref().copied(),
-            recipe: plan.candidate.recipe.clone(),
-        };
+        let (ty, recipe) = (plan.question.ty, plan.candidate.recipe.clone());
+        let subject = Subject { question: plan.question, recipe };
         let key = (format!("{target} {}", isa.flags().opt_level()), subject);
         if let Some(finding) = self.findings.get(&key) {
             return Ok(finding.clone());
         }
         let subject = &key.1;
-        let verdict = subject
-            .question
-            .map_or(Verdict::Undecided, |question| check(&question, &subject.recipe));
+        let verdict = check(&subject.question, &subject.recipe);
         let finding = match verdict {
             Verdict::Wrong(found) => Finding::Wrong(format!(
-                "the recipe fails for the numerator {}",
-                ty.show(found.numerator)
+                "the recipe fails for the numerator {} and the divisor {}",
+                ty.show(found.numerator),
+                ty.show(found.divisor)
             )),
             _ => {
                 match runnable
@@ -183,9 +177,10 @@ impl Verifier {
                     .transpose()
                 {
                     Ok(tested) => Finding::Right { proved: verdict == Verdict::Proved, tested },
-                    Err([n, .., d]) => Finding::Wrong(format!(
-                        "the machine code fails for {} % {}",
+                    Err([n, _, _, d, _]) => Finding::Wrong(format!(
+                        "the machine code fails for {} {} {}",
                         ty.show(n),
+                        plan.question.operator(),
                         ty.show(d)
                     )),
                 }
@@ -205,17 +200,10 @@ impl Verifier {
 }
 
 fn describe(plan: &Plan, proved: bool, tested: Option<Tested>, target: &Target) -> String {
-    let proof = match &plan.question {
-        Some(question) if proved => {
-            let (low, high) = question.range.ends(question.ty.signed);
-            format!(
-                "proved for every numerator in {}..={}",
-                question.ty.show(low),
-                question.ty.show(high)
-            )
-        }
-        Some(_) => "the checker cannot decide this recipe".into(),
-        None => "a run-time divisor is beyond the checker".into(),
+    let proof = if proved {
+        extent(&plan.question)
+    } else {
+        "the checker cannot decide this recipe".into()
     };
     let place = if target.is_host() { "on the host" } else { "under the emulator" };
     match tested {
@@ -227,4 +215,15 @@ fn describe(plan: &Plan, proved: bool, tested: Option<Tested>, target: &Target) 
         }
         None => format!("{proof}; machine code not run"),
     }
+}
+
+/// What a proof of the question covers.
+pub(crate) fn extent(question: &Question) -> String {
+    let (ty, (low, high)) = (question.ty, question.range.ends(question.ty.signed));
+    let which = match divisors(question) {
+        _ if question.divisor.as_constant().is_some() => String::new(),
+        (_, Coverage::Every) => " and every divisor".into(),
+        (all, Coverage::Sample) => format!(" and {} edge and random divisors", all.len()),
+    };
+    format!("proved for every numerator in {}..={}{which}", ty.show(low), ty.show(high))
 }

@@ -16,7 +16,7 @@ const FAINT: Style = Style::new().dimmed();
 pub fn write(facts: &FunctionFacts, out: &mut impl Write) -> io::Result<()> {
     let FunctionFacts { name, target, file, line, .. } = facts;
     writeln!(out, "{BOLD}{name} on {target}{BOLD:#}  {FAINT}{}:{line}{FAINT:#}", printable(file))?;
-    for site in &facts.sites {
+    for site in facts.divides() {
         let style =
             if site.outcome == "left" { AnsiColor::Yellow } else { AnsiColor::Green }.on_default();
         let subject = format!("  {} = {}:", site.value, site.expression);

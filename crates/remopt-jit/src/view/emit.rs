@@ -80,7 +80,7 @@ impl View {
                 return Ok(());
             }
         };
-        let is_hidden = |facts: &FunctionFacts| facts.sites.is_empty() && !self.all;
+        let is_hidden = |facts: &FunctionFacts| facts.divides().is_empty() && !self.all;
         self.left_out +=
             gathered.chunks(targets.len()).filter(|each| each.iter().all(is_hidden)).count();
         for facts in gathered {

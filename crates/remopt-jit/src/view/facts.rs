@@ -4,8 +4,8 @@ use anyhow::Result;
 use cranelift_codegen::ir::Function;
 use cranelift_codegen::isa::TargetIsa;
 use remopt::{Outcome, Pass, Plan, Site};
-use remopt_core::bits::IntType;
-use remopt_core::cost::Cost;
+use remopt_core::arith::bits::IntType;
+use remopt_core::plan::Cost;
 use serde::Serialize;
 
 use crate::compile::{Options, compile};
@@ -31,6 +31,7 @@ pub struct FunctionFacts {
     pub name: String,
     pub target: String,
     pub sites: Vec<SiteFacts>,
+    pub quotients: Vec<SiteFacts>,
     pub stock: Option<Listing>,
     /// Why stock Cranelift does not compile the function.
     pub stock_error: Option<String>,
@@ -42,7 +43,16 @@ pub struct FunctionFacts {
     pub fault: Option<InputError>,
 }
 
-/// One remainder, or one test on it.
+impl FunctionFacts {
+    /// The remainders and the quotients, by line.
+    pub fn divides(&self) -> Vec<&SiteFacts> {
+        let mut all: Vec<&SiteFacts> = self.sites.iter().chain(&self.quotients).collect();
+        all.sort_by_key(|site| site.line);
+        all
+    }
+}
+
+/// One quotient, one remainder, or one test on it.
 #[derive(Serialize)]
 pub struct SiteFacts {
     pub line: usize,
@@ -103,13 +113,16 @@ fn function(
 ) -> FunctionFacts {
     let mut rewritten = item.func.clone();
     let report = pass.run(&mut rewritten);
-    let mut sites: Vec<SiteFacts> =
-        report.sites().iter().flat_map(|site| rows(item, site)).collect();
-    sites.sort_by_key(|site| site.line);
+    let [sites, quotients] = [report.sites(), report.quotients()].map(|sites| {
+        let mut all: Vec<SiteFacts> = sites.iter().flat_map(|site| rows(item, site)).collect();
+        all.sort_by_key(|site| site.line);
+        all
+    });
+    let has_none = sites.is_empty() && quotients.is_empty();
     let list = |func: Function| listing(&compile(func, isa)?, isa);
     let (stock, remopt) = match depth {
-        Depth::CompileSites if sites.is_empty() => (Ok(None), Ok(None)),
-        Depth::CompileAll if sites.is_empty() => (Ok(None), compile(rewritten, isa).map(|_| None)),
+        Depth::CompileSites if has_none => (Ok(None), Ok(None)),
+        Depth::CompileAll if has_none => (Ok(None), compile(rewritten, isa).map(|_| None)),
         _ => (list(item.func.clone()).map(Some), list(rewritten).map(Some)),
     };
     let with_line = |why: &anyhow::Error| format!("line {}: {why:#}", item.line_of_error(why));
@@ -119,6 +132,7 @@ fn function(
         name: item.func.name.to_string(),
         target: target.to_string(),
         sites,
+        quotients,
         stock_error: stock.as_ref().err().map(with_line),
         remopt_error: remopt.as_ref().err().map(with_line),
         fault: remopt.as_ref().err().map(|why| {
@@ -153,7 +167,9 @@ fn rows(item: &Item, site: &Site) -> Vec<SiteFacts> {
             outcome,
             method: chosen.map(|candidate| candidate.method),
             reason,
-            description: chosen.map_or_else(|| site.outcome().to_string(), ToString::to_string),
+            description: plan
+                .filter(|_| chosen.is_some())
+                .map_or_else(|| site.outcome().to_string(), ToString::to_string),
             stock_cycles,
             remopt_cycles: chosen.map(|candidate| candidate.cost.into()).or(stock_cycles),
         }

@@ -27,7 +27,7 @@ pub fn write(document: &Document<'_>, out: &mut impl Write) -> io::Result<()> {
     for FileOptions { file, line, options } in file_options {
         report += &format!("{} sets {}.\n\n", code(&format!("{file}:{line}")), code(options));
     }
-    report += &match functions.iter().all(|facts| facts.sites.is_empty()) {
+    report += &match functions.iter().all(|facts| facts.divides().is_empty()) {
         true => "No remainder sites.\n".into(),
         false => table(functions),
     };
@@ -54,7 +54,7 @@ fn table(functions: &[FunctionFacts]) -> String {
         let count =
             |listing: &Option<Listing>| listing.as_ref().map(|listing| listing.instructions as f64);
         let instructions = change(count(&facts.stock), count(&facts.remopt));
-        for site in &facts.sites {
+        for site in facts.divides() {
             let cycles = |of: fn(Cycles) -> f64| {
                 change(site.stock_cycles.map(of), site.remopt_cycles.map(of))
             };

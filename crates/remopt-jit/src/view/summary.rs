@@ -9,10 +9,10 @@ use crate::error::printable;
 
 pub fn write(facts: &FunctionFacts, out: &mut impl Write) -> io::Result<()> {
     let FunctionFacts { file, name, target, .. } = facts;
-    if facts.sites.is_empty() {
+    if facts.divides().is_empty() {
         writeln!(out, "{}:{}: {name} on {target}: no site", printable(file), facts.line)?;
     }
-    for site in &facts.sites {
+    for site in facts.divides() {
         writeln!(
             out,
             "{}:{}: {name} on {target}: {} = {}: {}",
@@ -46,7 +46,7 @@ impl Totals {
             self.0.push(TargetTotals { target: facts.target.clone(), ..TargetTotals::default() });
         }
         self.0[index].functions += usize::from(facts.fault.is_none());
-        for site in &facts.sites {
+        for site in facts.divides() {
             let key = (site.outcome == "left", site.method.unwrap_or(&site.description).to_owned());
             *self.0[index].sites.entry(key).or_default() += 1;
         }

@@ -1,0 +1,65 @@
+//! `d = 2^k`. The low `k` bits of `n` are `n mod d`, which is the remainder when `n >= 0`.
+//!
+//! A negative `n` rounds toward zero if `d - 1` is added first, so the remainder is
+//! `n - ((n + bias) & -d)`. A test needs no rounding. The remainder is zero when the low bits are;
+//! it is `r > 0` when the sign is clear and they are `r`; and `-r` when it is set and they are `d - r`.
+
+use crate::arith::bits::{Cond, sign_bit};
+use crate::methods::decline::{Decline, require};
+use crate::methods::draft::{Answer, Draft};
+use crate::question::{Goal, Problem};
+use crate::recipe::{Binary, Builder, Reg, Shift};
+
+pub(crate) fn offer(problem: &Problem) -> Result<Vec<Draft>, Decline> {
+    require(problem.d.is_power_of_two(), Decline::NotPowerOfTwo)?;
+    let d = problem.d;
+    let width = problem.width.max(32);
+    let (mut builder, n) = problem.start(width);
+    if !problem.is_signed() {
+        let low = builder.with_constant(Binary::And, n, d - 1);
+        let quotient = Some(builder.shift(Shift::Right, n, d.ilog2()));
+        return Ok(vec![Draft { quotient, ..Draft::new(builder, Answer::Remainder(low)) }]);
+    }
+    let sign = sign_bit(width);
+    let (kept, interval) = match problem.goal {
+        Goal::Zero => (d - 1, (0, 0)),
+        Goal::Positive(low, high) => (sign | (d - 1), (low, high)),
+        Goal::Negative(low, high) => (sign | (d - 1), (sign | (d - high), sign | (d - low))),
+        _ => {
+            // Nothing here needs the upper bits, so extending a narrow numerator would only add a step.
+            let (builder, n) = problem.start(problem.width);
+            let shifted = (width <= 64).then(|| signed(builder.clone(), n, d, bias_by_shifts));
+            let selected = signed(builder, n, d, bias_by_select).labelled("select");
+            return Ok(shifted.into_iter().chain([selected]).collect());
+        }
+    };
+    let bits = builder.with_constant(Binary::And, n, kept);
+    let test = builder.within(bits, interval, problem.inverted);
+    Ok(vec![Draft::new(builder, Answer::Test(test))])
+}
+
+fn signed(
+    mut builder: Builder,
+    n: Reg,
+    d: u128,
+    add_bias: fn(&mut Builder, Reg, u128) -> Reg,
+) -> Draft {
+    let biased = add_bias(&mut builder, n, d);
+    let multiple = builder.with_constant(Binary::And, biased, d.wrapping_neg());
+    let remainder = builder.sub(n, multiple);
+    let quotient = Some(builder.shift(Shift::RightSigned, biased, d.ilog2()));
+    Draft { quotient, ..Draft::new(builder, Answer::Remainder(remainder)) }
+}
+
+fn bias_by_shifts(builder: &mut Builder, n: Reg, d: u128) -> Reg {
+    let k = d.ilog2();
+    let signs = builder.shift(Shift::RightSigned, n, k - 1);
+    let bias = builder.shift(Shift::Right, signs, builder.width(n) - k);
+    builder.add(n, bias)
+}
+
+fn bias_by_select(builder: &mut Builder, n: Reg, d: u128) -> Reg {
+    let raised = builder.with_constant(Binary::Add, n, d - 1);
+    let negative = builder.compare_with(Cond::Slt, n, 0);
+    builder.select(negative, raised, n)
+}

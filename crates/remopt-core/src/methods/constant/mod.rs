@@ -1,0 +1,14 @@
+//! The methods for a constant divisor.
+
+pub(crate) mod barrett;
+pub(crate) mod coarse;
+pub(crate) mod direct;
+pub(crate) mod exact;
+pub(crate) mod inverse;
+pub(crate) mod lkk;
+pub(crate) mod mask;
+pub(crate) mod mersenne;
+pub(crate) mod quotient;
+pub(crate) mod reciprocal;
+pub(crate) mod subtract;
+pub(crate) mod trivial;

@@ -1,0 +1,42 @@
+//! The quotient has at most three values, as in `(a + b) % d` on reduced operands, or with a divisor
+//! near the top of its type. Comparisons with the multiples of `d` tell which, so no multiply is
+//! needed: the remainder is `n - k·d` for the last multiple that `n` reaches from zero.
+
+use crate::arith::bits::Cond;
+use crate::methods::decline::{Decline, require};
+use crate::methods::draft::{Answer, Draft};
+use crate::question::{Problem, Shape};
+use crate::recipe::{Binary, Input};
+
+/// With more, the selects take as long as the multiplies that they replace.
+const MOST_MULTIPLES: u128 = 2;
+
+pub(crate) fn offer(problem: &Problem) -> Result<Vec<Draft>, Decline> {
+    let d = problem.d;
+    let (up, down) = (problem.above / d, problem.below / d);
+    require(up + down <= MOST_MULTIPLES, Decline::NumeratorTooLarge)?;
+    let (mut builder, n) = problem.start(problem.word());
+    let under = if problem.is_signed() { Cond::Slt } else { Cond::Ult };
+    let positive = (1..=up).map(|k| (under, k * d));
+    let negative = (1..=down).map(|k| (Cond::Sgt, (k * d).wrapping_neg()));
+    let remainder = positive.chain(negative).fold(n, |so_far, (short_of, multiple)| {
+        let falls_short = builder.compare_with(short_of, n, multiple);
+        let reduced = builder.with_constant(Binary::Sub, n, multiple);
+        builder.select(falls_short, so_far, reduced)
+    });
+    let quotient = (up == 1 && !problem.is_signed()).then(|| builder.compare_with(Cond::Uge, n, d));
+    let draft = Draft { quotient, ..Draft::new(builder, Answer::Remainder(remainder)) };
+    Ok([draft].into_iter().chain(successor(problem)).collect())
+}
+
+/// For `n = x + 1` with `x < d`, the comparison need not wait for the addition.
+fn successor(problem: &Problem) -> Option<Draft> {
+    (problem.shape == Shape::Successor && !problem.is_signed()).then(|| {
+        let (mut builder, n) = problem.start(problem.width);
+        let x = builder.input(Input::Factor, problem.width);
+        let is_last = builder.compare_with(Cond::Eq, x, problem.d - 1);
+        let zero = builder.constant(problem.width, 0);
+        let remainder = builder.select(is_last, zero, n);
+        Draft::new(builder, Answer::Remainder(remainder)).labelled("successor")
+    })
+}

@@ -1,0 +1,8 @@
+//! The methods for a divisor that is known only at run time.
+
+pub(super) mod chosen;
+pub(super) mod hoisted;
+pub(super) mod hoisted_wide;
+pub(super) mod long;
+pub(super) mod ring;
+pub(super) mod shift;

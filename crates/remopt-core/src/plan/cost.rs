@@ -1,0 +1,49 @@
+//! What a recipe costs, and how costs compare.
+
+use crate::question::Pace;
+
+/// A model's estimate, in cycles.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Cost {
+    /// From the operands to the result.
+    pub latency: f32,
+    /// Between the starts of independent evaluations.
+    pub throughput: f32,
+    /// Issue slots, with those that build constants.
+    pub operations: f32,
+    /// Paid once each time the loop is entered.
+    pub set_up: f32,
+    pub(super) pace: Pace,
+}
+
+impl Cost {
+    /// The figure that the planner minimises. Where a site may be bound by latency or by
+    /// throughput, the weights make a tenth of either worth about the same.
+    pub fn score(self) -> f32 {
+        let (latency, throughput) = match self.pace {
+            Pace::Unknown => (1.0, 3.0),
+            Pace::Latency => (1.75, 0.75),
+            Pace::Throughput => (0.25, 5.25),
+        };
+        latency * self.latency + throughput * self.throughput + 0.125 * self.operations
+    }
+
+    /// The cycles that one evaluation adds to its loop, at best.
+    pub fn cycles(self) -> f32 {
+        if self.pace == Pace::Latency { self.latency } else { self.throughput }
+    }
+
+    /// Whether this is no slower than `other`, whatever may bound the site.
+    pub fn never_behind(self, other: Self) -> bool {
+        let (latency, throughput) =
+            (self.latency <= other.latency, self.throughput <= other.throughput);
+        match self.pace {
+            Pace::Unknown => latency && throughput,
+            Pace::Latency => {
+                latency && self.throughput <= other.throughput.max(other.latency / 2.0)
+            }
+            // A result that is much later fills the processor's window, and delays branches on it.
+            Pace::Throughput => throughput && self.latency <= other.latency + 2.0,
+        }
+    }
+}

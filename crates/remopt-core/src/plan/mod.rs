@@ -1,0 +1,16 @@
+//! The planner: gather every method's recipes, cost them, and pick.
+
+mod cost;
+mod model;
+mod planner;
+mod stock;
+mod survey;
+pub mod table;
+mod views;
+
+pub use cost::Cost;
+pub use planner::plan;
+pub use stock::stock_cost;
+pub use survey::{Candidate, survey};
+
+pub use crate::methods::Decline;

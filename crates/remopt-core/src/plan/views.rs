@@ -1,0 +1,105 @@
+//! A method can serve a question through a related problem: the same on `|n|`, or for a floored
+//! remainder one on a raised numerator or the truncated one. This fits its drafts to the question.
+
+use crate::arith::bits::length;
+use crate::methods::constant::exact;
+use crate::methods::{Answer, Decline, Draft, Method, Offered};
+use crate::question::{Goal, Problem, Question, Want};
+use crate::recipe::{Binary, Recipe};
+
+type Offer = fn(&Problem) -> Offered;
+
+/// The drafts of `method`, whose offer for constant divisors this is.
+pub(super) fn drafts(method: &Method, offer: Offer, problem: &Problem) -> Offered {
+    if !problem.floored {
+        let complete = |draft: Draft| match problem.goal {
+            // In one word the quotient method does better.
+            Goal::Quotient if problem.word() == 128 => exact::complete(problem, draft),
+            _ => draft,
+        };
+        return Ok(of_either_sign(offer, problem)?.into_iter().map(complete).collect());
+    }
+    let label = |offered: Offered, change: &dyn Fn(Draft) -> Draft| -> Offered {
+        Ok(offered?.into_iter().map(change).collect())
+    };
+    let mut all =
+        label(of_either_sign(offer, &problem.truncated()), &|draft| floor(problem, draft));
+    if let Some(raised) = problem.raised() {
+        all = merge(label(offer(&raised), &|draft| draft.labelled("raised")), all);
+    }
+    if method.floors && problem.goal != Goal::Never { merge(offer(problem), all) } else { all }
+}
+
+fn merge(first: Offered, second: Offered) -> Offered {
+    match (first, second) {
+        (first, Ok(more)) => Ok(first.into_iter().flatten().chain(more).collect()),
+        (Err(Decline::Signed), second) => second,
+        (first, Err(_)) => first,
+    }
+}
+
+/// Adds `d` to a truncated remainder that is negative.
+pub(super) fn floor(problem: &Problem, mut draft: Draft) -> Draft {
+    let Answer::Remainder(r) = draft.answer else { return draft };
+    let builder = &mut draft.builder;
+    // The sum is not negative, so its register needs no more than the divisor's bits.
+    let width = builder.width(r).max(length(problem.d).next_power_of_two());
+    let r = builder.resize(r, width, true);
+    let sign = builder.sign_mask(r);
+    let sign = builder.resize(sign, width, true);
+    let owed = builder.with_constant(Binary::And, sign, problem.d);
+    draft.answer = Answer::Remainder(builder.add(r, owed));
+    draft.labelled("then floored")
+}
+
+/// The drafts for `n`, and for `|n|` where that can help: divisibility ignores the sign, and
+/// beyond one word only unsigned reductions exist.
+fn of_either_sign(offer: Offer, problem: &Problem) -> Offered {
+    let on_numerator = offer(problem);
+    if !problem.is_signed() || (problem.goal != Goal::Zero && problem.word() <= 64) {
+        return on_numerator;
+    }
+    let mut magnitude = problem.on_magnitude();
+    if problem.goal != Goal::Zero {
+        magnitude.goal = Goal::Remainder;
+    }
+    let restore_sign = |mut draft: Draft| {
+        if let Answer::Remainder(r) = draft.answer {
+            // Below 2^63 the remainder can take its sign in one word.
+            let r = draft.builder.resize(r, if problem.d >> 63 == 0 { 64 } else { 128 }, false);
+            let n = problem.numerator(&mut draft.builder, problem.word());
+            draft.answer = Answer::Remainder(draft.builder.negate_if_negative(r, n));
+        }
+        Draft { quotient: None, ..draft }.labelled("on |n|")
+    };
+    merge(on_numerator, offer(&magnitude).map(|all| all.into_iter().map(restore_sign).collect()))
+}
+
+/// Fits a draft to the site: its width, its comparison and a constant divisor's sign. `None` if the
+/// draft lacks a quotient that is wanted.
+pub(super) fn finish(draft: Draft, question: &Question) -> Option<Recipe> {
+    let Draft { mut builder, answer, quotient, .. } = draft;
+    let ty = question.ty;
+    let signed = ty.signed && !question.range.is_non_negative();
+    let result = match answer {
+        Answer::Test(test) => test,
+        Answer::Remainder(r) => {
+            let r = builder.resize(r, ty.width, signed && !question.floored);
+            match question.want {
+                Want::Test(cond, constant) => builder.compare_with(cond, r, constant),
+                _ => r,
+            }
+        }
+    };
+    if !question.want.has_quotient() {
+        return Some(builder.finish(result, None));
+    }
+    let mut q = builder.resize(quotient?, ty.width, signed);
+    if question.divisor.as_constant().is_some_and(|divisor| ty.is_negative(divisor)) {
+        q = builder.negate(q);
+    }
+    Some(match question.want {
+        Want::Quotient => builder.finish(q, None),
+        _ => builder.finish(result, Some(q)),
+    })
+}

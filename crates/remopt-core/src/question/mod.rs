@@ -1,0 +1,13 @@
+//! What the pass asks of the planner: a numerator, a divisor, and what is wanted of them.
+
+mod ask;
+mod divisor;
+mod problem;
+mod run_time;
+mod shape;
+
+pub use ask::{Pace, Question, Setting, Want};
+pub use divisor::Divisor;
+pub(crate) use problem::{Goal, Problem};
+pub(crate) use run_time::RunTimeProblem;
+pub use shape::{Affine, Product, Shape};

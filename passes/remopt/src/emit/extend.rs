@@ -1,0 +1,141 @@
+//! Changes a value's width, without an instruction where the register is extended already.
+//! Cranelift forgets that of a truncated remainder, and of a load that is not next to its extension.
+
+use cranelift_codegen::cursor::{Cursor, FuncCursor};
+use cranelift_codegen::ir::{
+    Function, InstBuilder, InstBuilderBase, InstructionData, Opcode, Type, Value, types,
+};
+
+use crate::ir::Map;
+use crate::ir::insts::definition;
+
+/// A wider form of a value, and the extensions that it equals.
+#[derive(Clone, Copy)]
+pub(super) struct Wide {
+    pub value: Value,
+    pub zero_extended: bool,
+    pub sign_extended: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Extender {
+    known: Map<Value, Wide>,
+    /// How many loads and stores there are of each type and offset, once a load has been met.
+    accesses: Option<Map<(Type, i32), u32>>,
+}
+
+impl Extender {
+    /// `wide` must dominate `value`.
+    pub fn remember(&mut self, value: Value, wide: Wide) {
+        self.known.insert(value, wide);
+    }
+
+    fn recall(&self, value: Value, signed: bool) -> Option<Value> {
+        let wide = self.known.get(&value)?;
+        if signed { wide.sign_extended } else { wide.zero_extended }.then_some(wide.value)
+    }
+
+    pub fn extend(
+        &mut self,
+        cursor: &mut FuncCursor<'_>,
+        value: Value,
+        ty: Type,
+        signed: bool,
+    ) -> Value {
+        // Extending commutes with bitwise operations, so it can move off a chain of remainders
+        // and onto the other operand. A 32-bit operation zero-extends for free.
+        let free = !signed && cursor.func.dfg.value_type(value) == types::I32;
+        if let Some((opcode @ (Opcode::Band | Opcode::Bor | Opcode::Bxor), operands)) =
+            definition(cursor.func, value)
+            && !free
+            && operands.iter().any(|&operand| self.recall(operand, signed).is_some())
+        {
+            let [a, b] = operands.map(|operand| self.extend_one(cursor, operand, ty, signed));
+            let (inst, dfg) = cursor.ins().Binary(opcode, ty, a, b);
+            return dfg.first_result(inst);
+        }
+        self.extend_one(cursor, value, ty, signed)
+    }
+
+    fn extend_one(
+        &mut self,
+        cursor: &mut FuncCursor<'_>,
+        value: Value,
+        ty: Type,
+        signed: bool,
+    ) -> Value {
+        let wide =
+            self.recall(value, signed).or_else(|| self.widen_load(cursor.func, value, signed));
+        resize(cursor, wide.unwrap_or(value), ty, signed)
+    }
+
+    /// Turns the load of `value` into an extending one, which reads the same bytes.
+    fn widen_load(&mut self, func: &mut Function, value: Value, signed: bool) -> Option<Value> {
+        let load = func.dfg.value_def(value).inst()?;
+        let InstructionData::Load { opcode: Opcode::Load, arg, flags, offset } =
+            func.dfg.insts[load]
+        else {
+            return None;
+        };
+        let ty = func.dfg.value_type(value);
+        let opcode = match (ty, signed) {
+            (types::I8, false) => Opcode::Uload8,
+            (types::I8, true) => Opcode::Sload8,
+            (types::I16, false) => Opcode::Uload16,
+            (types::I16, true) => Opcode::Sload16,
+            (types::I32, false) => Opcode::Uload32,
+            (types::I32, true) => Opcode::Sload32,
+            _ => return None,
+        };
+        // Cranelift drops a load that repeats an access of the same type and offset, which saves
+        // more than an extension. It would no longer match an extending load.
+        if self.accesses.get_or_insert_with(|| count_accesses(func)).get(&(ty, offset.into()))
+            != Some(&1)
+        {
+            return None;
+        }
+        let srcloc = func.srcloc(load);
+        let mut cursor = FuncCursor::new(func).with_srcloc(srcloc).at_inst(load);
+        let (inst, dfg) =
+            cursor.ins().build(InstructionData::Load { opcode, arg, flags, offset }, types::I64);
+        let wide = dfg.first_result(inst);
+        func.replace(load).ireduce(ty, wide);
+        self.remember(value, Wide { value: wide, zero_extended: !signed, sign_extended: signed });
+        Some(wide)
+    }
+}
+
+fn count_accesses(func: &Function) -> Map<(Type, i32), u32> {
+    let mut counts = Map::default();
+    for inst in func.layout.blocks().flat_map(|block| func.layout.block_insts(block)) {
+        let (value, offset) = match func.dfg.insts[inst] {
+            InstructionData::Load { opcode: Opcode::Load, offset, .. } => {
+                (func.dfg.first_result(inst), offset)
+            }
+            InstructionData::Store { args: [value, _], offset, .. } => (value, offset),
+            _ => continue,
+        };
+        let ty = func.dfg.value_type(value);
+        if ty.bits() <= 32 {
+            *counts.entry((ty, offset.into())).or_default() += 1;
+        }
+    }
+    counts
+}
+
+pub(super) fn resize(cursor: &mut FuncCursor<'_>, value: Value, to: Type, signed: bool) -> Value {
+    let from = cursor.func.dfg.value_type(value);
+    if from == to {
+        value
+    } else if from == types::I128 {
+        // The optimiser would push an `ireduce` through a wide multiply, and so repeat it.
+        let (low, _) = cursor.ins().isplit(value);
+        resize(cursor, low, to, signed)
+    } else if from.bits() > to.bits() {
+        cursor.ins().ireduce(to, value)
+    } else if signed {
+        cursor.ins().sextend(to, value)
+    } else {
+        cursor.ins().uextend(to, value)
+    }
+}

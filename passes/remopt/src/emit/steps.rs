@@ -1,0 +1,134 @@
+//! Writes recipes into the function. A step that a dominating site already computed is reused.
+
+use cranelift_codegen::cursor::{Cursor, FuncCursor};
+use cranelift_codegen::ir::{Block, Function, Inst, SourceLoc, Value};
+use remopt_core::question::Question;
+use remopt_core::recipe::{Binary, Input, Op, Recipe, Step};
+
+use super::constants;
+use super::lower::Lowering;
+use crate::ir::{Loop, Map, Structure};
+use crate::options::Options;
+
+/// Where code goes.
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    pub before: Inst,
+    pub scope: Scope,
+    pub srcloc: SourceLoc,
+}
+
+/// The part of the original control flow that a place belongs to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Scope {
+    /// In this block, after all that was emitted there before.
+    In(Block),
+    AheadOf(Loop),
+    /// Nothing is shared with other places.
+    Apart,
+}
+
+impl Place {
+    pub fn cursor<'f>(&self, func: &'f mut Function) -> FuncCursor<'f> {
+        FuncCursor::new(func).with_srcloc(self.srcloc).at_inst(self.before)
+    }
+}
+
+/// A step whose operands are the numbers of other nodes, so that equal work is equal across recipes.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Node {
+    Value(Value),
+    Step(Step),
+}
+
+pub(super) struct Steps<'a> {
+    structure: &'a Structure,
+    optimising: bool,
+    pub lowering: Lowering,
+    numbers: Map<Node, usize>,
+    computed: Map<usize, (Value, Scope)>,
+}
+
+impl<'a> Steps<'a> {
+    /// Sites must then come in an order where each follows those that dominate it.
+    pub fn new(structure: &'a Structure, options: &Options) -> Self {
+        let (optimising, lowering) = (options.optimising, Lowering::new(options.family));
+        Self { structure, optimising, lowering, numbers: Map::default(), computed: Map::default() }
+    }
+
+    /// Inserts the recipe at `site`, but its set-up at `ahead` if there is such a place, and returns
+    /// the value of each step.
+    pub fn emit(
+        &mut self,
+        func: &mut Function,
+        (question, recipe): (&Question, &Recipe),
+        input: &dyn Fn(Input) -> Value,
+        site: Place,
+        ahead: Option<Place>,
+    ) -> Vec<Value> {
+        let (is_set_up, is_constant) =
+            (question.set_up(recipe), recipe.depending_only_on(|_| false));
+        let mut numbers: Vec<usize> = Vec::with_capacity(recipe.steps.len());
+        let mut values: Vec<Value> = Vec::with_capacity(recipe.steps.len());
+        for (reg, &step) in recipe.steps.iter().enumerate() {
+            let node = match step.op {
+                Op::Input(which) => Node::Value(func.dfg.resolve_aliases(input(which))),
+                op => Node::Step(Step { op: op.rename(|operand| numbers[operand]), ..step }),
+            };
+            let next = self.numbers.len();
+            numbers.push(*self.numbers.entry(node).or_insert(next));
+            // A constant goes ahead of the loop only if the set-up needs it there.
+            let mut users = recipe
+                .steps
+                .iter()
+                .zip(&is_set_up)
+                .filter(|(user, _)| user.op.operands().any(|each| each == reg));
+            let goes_ahead =
+                is_set_up[reg] && (!is_constant[reg] || users.clone().any(|(_, &early)| early));
+            let place = ahead.filter(|_| goes_ahead).unwrap_or(site);
+            let known = self.computed.get(&numbers[reg]).filter(|&&(_, scope)| match step.op {
+                // A constant is cheaper to rebuild than to keep alive.
+                Op::Const(_) => scope == place.scope,
+                _ => self.reaches(scope, place.scope),
+            });
+            let value = match (node, known) {
+                (Node::Value(value), _) | (_, Some(&(value, _))) => value,
+                _ => {
+                    let mut cursor = place.cursor(func);
+                    let in_loop = question.setting.in_loop && !(goes_ahead && ahead.is_some());
+                    let mut value =
+                        self.lowering.insert(&mut cursor, step, |reg| values[reg], in_loop);
+                    let enters_loop =
+                        ahead.is_some() && goes_ahead && users.any(|(_, &early)| !early);
+                    if self.optimising
+                        && enters_loop
+                        && is_repeated_by_cranelift(step, &is_constant)
+                    {
+                        value = constants::pin(&mut cursor, value);
+                    }
+                    if place.scope != Scope::Apart {
+                        self.computed.insert(numbers[reg], (value, place.scope));
+                    }
+                    value
+                }
+            };
+            values.push(value);
+        }
+        values
+    }
+
+    /// Whether what was computed in one scope is at hand in another.
+    fn reaches(&self, from: Scope, to: Scope) -> bool {
+        match (from, to) {
+            (Scope::Apart, _) | (_, Scope::Apart) => false,
+            (Scope::In(block), Scope::AheadOf(around)) => self.structure.is_ahead_of(block, around),
+            (Scope::In(a) | Scope::AheadOf(Loop(a)), Scope::In(b) | Scope::AheadOf(Loop(b))) => {
+                self.structure.dominates(a, b)
+            }
+        }
+    }
+}
+
+fn is_repeated_by_cranelift(step: Step, is_constant: &[bool]) -> bool {
+    matches!(step.op, Op::Binary(Binary::Add | Binary::Sub | Binary::And | Binary::Xor, a, b) if step.width <= 64 && (is_constant[a] || is_constant[b]))
+}

@@ -1,0 +1,117 @@
+//! Whether a value is a valid index below a run-time divisor: `0 <= x < |d|`, unless `d` is zero.
+//!
+//! A block parameter is below `d` if all that it receives is. Assuming so while checking is an
+//! induction over the execution, which is sound if `d` is the same throughout.
+
+use cranelift_codegen::ir::{Opcode, Value};
+use remopt_core::arith::bits::Cond;
+
+use super::knowledge::{Facts, Point, Relation};
+use super::rules::{Rule, rule};
+use crate::ir::insts::{block_of, definition};
+
+/// How many values one proof may visit.
+const BUDGET: u32 = 64;
+
+struct Proof<'a> {
+    facts: &'a Facts<'a>,
+    divisor: Value,
+    /// Whether the divisor's unsigned reading is its size.
+    is_size: bool,
+    least: u128,
+    assumed: Vec<Value>,
+    budget: u32,
+}
+
+impl Facts<'_> {
+    pub fn is_below(&self, value: Value, divisor: Value, signed: bool, point: Point) -> bool {
+        let range = self.range(divisor, point);
+        let mut proof = Proof {
+            facts: self,
+            divisor: self.source(divisor),
+            is_size: !signed || range.is_non_negative(),
+            least: range.magnitudes(signed).0.max(1),
+            assumed: Vec::new(),
+            budget: BUDGET,
+        };
+        proof.holds(value, point)
+    }
+}
+
+impl Proof<'_> {
+    fn holds(&mut self, value: Value, point: Point) -> bool {
+        let (facts, value) = (self.facts, self.facts.source(value));
+        let Some(budget) = self.budget.checked_sub(1) else { return false };
+        self.budget = budget;
+        self.assumed.contains(&value)
+            || facts.range(value, point).unsigned().1 < self.least
+            || self.is_compared(value, point)
+            || self.is_remainder(value, point)
+            || self.is_choice(value)
+    }
+
+    fn is_divisor(&self, value: Value) -> bool {
+        self.facts.same(value, self.divisor)
+    }
+
+    fn is_successor(&mut self, value: Value, point: Point) -> bool {
+        matches!(self.facts.offset(value), (base, 1) if self.holds(base, point))
+    }
+
+    fn is_compared(&mut self, value: Value, point: Point) -> bool {
+        let relations = self.facts.relations(point);
+        relations.iter().flat_map(|relation| relation.both_ways()).any(
+            |Relation { left, cond, right }| {
+                left == value
+                    && right.is_some_and(|right| self.is_divisor(right))
+                    && match cond {
+                        Cond::Ult => self.is_size,
+                        Cond::Slt => self.facts.range(value, point).is_non_negative(),
+                        Cond::Ne => self.is_size && self.is_successor(value, point),
+                        _ => false,
+                    }
+            },
+        )
+    }
+
+    fn is_remainder(&mut self, value: Value, point: Point) -> bool {
+        match definition(self.facts.func, value) {
+            Some((Opcode::Urem, [_, divisor])) => self.is_size && self.is_divisor(divisor),
+            // The successor of an index is at most `|d|`, so its remainder is not negative. That
+            // takes the signed size, which an unsigned reading of a negative divisor exceeds.
+            Some((Opcode::Srem, [numerator, divisor])) if self.is_divisor(divisor) => {
+                let is_signed_size =
+                    !self.is_size || self.facts.range(divisor, point).is_non_negative();
+                self.facts.range(value, point).is_non_negative()
+                    || (is_signed_size && self.is_successor(numerator, point))
+            }
+            _ => false,
+        }
+    }
+
+    fn is_choice(&mut self, value: Value) -> bool {
+        let facts = self.facts;
+        if let Some((inst, Rule::Select)) = rule(facts.func, value) {
+            let arms = &facts.func.dfg.inst_args(inst)[1..];
+            return arms
+                .iter()
+                .zip(0..)
+                .all(|(&arm, index)| self.holds(arm, Point::Arm(inst, index)));
+        }
+        let [Some(block), Some(home)] =
+            [value, self.divisor].map(|each| block_of(facts.func, each))
+        else {
+            return false;
+        };
+        let is_steady = home != block && facts.structure.dominates(home, block);
+        let Some(incoming) = facts.incoming(value).filter(|_| is_steady) else { return false };
+        let before = self.assumed.len();
+        self.assumed.push(value);
+        let holds = incoming.iter().all(|(edge, passed)| self.holds(*passed, edge.point()));
+        if !holds {
+            // What was proved since rested on this assumption.
+            self.assumed.truncate(before);
+        }
+        holds
+    }
+}

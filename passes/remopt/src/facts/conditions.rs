@@ -1,0 +1,131 @@
+//! The comparisons that are known to hold at a point, from the branches and traps that dominate it.
+
+use std::rc::Rc;
+
+use cranelift_codegen::ir::{Block, Inst, InstructionData, Opcode, Value};
+use remopt_core::arith::bits::Cond;
+
+use super::knowledge::{Facts, Point, Relation};
+use crate::ir::insts::{cond, defining};
+
+/// How many of the nearest relations a point keeps, and how many dominators it looks through.
+const MOST_RELATIONS: usize = 16;
+const MOST_DOMINATORS: usize = 48;
+/// How many operations deep a condition is taken apart.
+const MOST_DEPTH: u32 = 5;
+
+impl Facts<'_> {
+    /// The relations that hold at `point`, the nearest first.
+    pub(super) fn relations(&self, point: Point) -> Rc<[Relation]> {
+        let (Point::Before(inst) | Point::Arm(inst, _)) = point;
+        let (block, mut near) = (self.block(inst), Vec::new());
+        if let Point::Arm(_, arm) = point {
+            self.add_arm(inst, arm, &mut near);
+        }
+        self.add_traps(block, Some(inst), &mut near);
+        let on_entry = self.on_entry(block);
+        if near.is_empty() {
+            return on_entry;
+        }
+        near.into_iter().chain(on_entry.iter().copied()).take(MOST_RELATIONS).collect()
+    }
+
+    fn on_entry(&self, start: Block) -> Rc<[Relation]> {
+        if let Some(known) = self.memory.borrow().relations.get(&start) {
+            return known.clone();
+        }
+        let (mut block, mut all) = (start, Vec::new());
+        for _ in 0..MOST_DOMINATORS {
+            let Some(dominator) = self.structure.dominator(block) else { break };
+            // An edge dominates the block if the only others come back from inside it.
+            let mut entries = self.structure.entries(block);
+            if let (Some(edge), None) = (entries.next(), entries.next()) {
+                self.add_arm(edge.branch, edge.index, &mut all);
+            }
+            self.add_traps(dominator, None, &mut all);
+            all.extend(
+                self.memory
+                    .borrow()
+                    .relations
+                    .get(&dominator)
+                    .into_iter()
+                    .flat_map(|known| known.iter()),
+            );
+            if all.len() >= MOST_RELATIONS
+                || self.memory.borrow().relations.contains_key(&dominator)
+            {
+                break;
+            }
+            block = dominator;
+        }
+        let all: Rc<[Relation]> = all.into_iter().take(MOST_RELATIONS).collect();
+        self.memory.borrow_mut().relations.insert(start, all.clone());
+        all
+    }
+
+    fn add_arm(&self, inst: Inst, arm: u32, all: &mut Vec<Relation>) {
+        // A `select_spectre_guard` is left out: its purpose is to hold under speculation too.
+        if let InstructionData::Brif { arg: condition, .. }
+        | InstructionData::Ternary { opcode: Opcode::Select, args: [condition, ..] } =
+            self.func.dfg.insts[inst]
+        {
+            self.add_condition(condition, arm == 0, MOST_DEPTH, all);
+        }
+    }
+
+    /// The traps of a block that execution has passed, ahead of `end` if that is given.
+    fn add_traps(&self, block: Block, end: Option<Inst>, all: &mut Vec<Relation>) {
+        let Some(traps) = self.uses.traps.get(&block) else { return };
+        let passed =
+            |&trap: &Inst| end.is_none_or(|end| self.func.layout.pp_cmp(trap, end).is_lt());
+        for &trap in traps[..traps.partition_point(passed)].iter().rev().take(MOST_RELATIONS) {
+            if let InstructionData::CondTrap { opcode, arg, .. } = self.func.dfg.insts[trap] {
+                self.add_condition(arg, opcode == Opcode::Trapz, MOST_DEPTH, all);
+            }
+        }
+    }
+
+    /// Adds what follows from `value` being other than zero, or from its being zero.
+    fn add_condition(&self, value: Value, is_set: bool, depth: u32, all: &mut Vec<Relation>) {
+        let value = self.source(value);
+        let mut recurse = |inner: Value, is_set: bool| {
+            self.add_condition(inner, is_set, depth - 1, all);
+        };
+        match defining(self.func, value).filter(|_| depth > 0) {
+            Some(InstructionData::IntCompare { cond: code, args, .. }) => {
+                let cond = if is_set { cond(code) } else { cond(code).complement() };
+                match (cond, self.with_constant(args)) {
+                    (Cond::Eq | Cond::Ne, Some((inner, 0))) => recurse(inner, cond == Cond::Ne),
+                    _ => {
+                        let [left, right] = args.map(|arg| self.source(arg));
+                        all.push(Relation { left, cond, right: Some(right) });
+                    }
+                }
+            }
+            Some(InstructionData::Unary { opcode: Opcode::Uextend | Opcode::Sextend, arg }) => {
+                recurse(arg, is_set);
+            }
+            Some(InstructionData::Binary { opcode, args })
+                if opcode == if is_set { Opcode::Band } else { Opcode::Bor } =>
+            {
+                let unknown = args.into_iter().filter(|&arg| self.constant(arg).is_none());
+                unknown.for_each(|arg| recurse(arg, is_set));
+                all.push(Relation::with_zero(value, is_set));
+            }
+            _ => all.push(Relation::with_zero(value, is_set)),
+        }
+    }
+}
+
+impl Relation {
+    fn with_zero(left: Value, is_set: bool) -> Self {
+        Self { left, cond: if is_set { Cond::Ne } else { Cond::Eq }, right: None }
+    }
+
+    /// The relation as it stands, and with its sides exchanged.
+    pub fn both_ways(self) -> impl Iterator<Item = Self> {
+        let exchanged =
+            self.right.map(|left| Self { left, cond: self.cond.swapped(), right: Some(self.left) });
+        [self].into_iter().chain(exchanged)
+    }
+}

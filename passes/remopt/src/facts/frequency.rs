@@ -1,0 +1,98 @@
+//! How often a site is likely to run each time a loop around it is entered. These are estimates.
+
+use cranelift_codegen::ir::{Block, Opcode, Value};
+use remopt_core::arith::range::Range;
+
+use super::chains::Dependents;
+use super::knowledge::{Facts, Point};
+use crate::ir::Loop;
+use crate::ir::insts::{address, width};
+
+/// The trips of a loop of which nothing more is known.
+const USUAL_TRIPS: f32 = 16.0;
+/// Those of a loop that follows pointers or probes a table, and mostly finds at once what it seeks.
+const SEARCH_TRIPS: f32 = 1.0;
+/// Those of a loop that ends on the site's own result, as one over digits does.
+const DIGIT_TRIPS: f32 = 4.0;
+/// The share of trips that run a block which some of them skip.
+const CONDITIONAL_SHARE: f32 = 0.25;
+/// How many operations lie between a pointer and the load of the next.
+const MOST_ADDRESSING: u32 = 4;
+
+impl Facts<'_> {
+    /// Each loop around `block`, innermost first, with the block's runs for each entry to it.
+    /// `dependents` are those of the site in the innermost.
+    pub fn runs(&self, block: Block, dependents: &Dependents) -> impl Iterator<Item = (Loop, f32)> {
+        let most = match dependents {
+            Dependents { ends_search: true, .. } => SEARCH_TRIPS,
+            Dependents { ends_loop: true, .. } => DIGIT_TRIPS,
+            _ => f32::MAX,
+        };
+        let is_cold = self.func.layout.is_cold(block);
+        let start = (block, if is_cold { 0.0 } else { 1.0 }, most);
+        self.structure.loops_around(block).scan(start, |(inner, runs, most), around| {
+            let share = if self.runs_every_trip(*inner, around) { 1.0 } else { CONDITIONAL_SHARE };
+            *runs *= share * self.trips(around).min(*most);
+            (*inner, *most) = (around.0, f32::MAX);
+            Some((around, *runs))
+        })
+    }
+
+    pub fn runs_every_trip(&self, block: Block, of: Loop) -> bool {
+        self.structure.back_edges(of).all(|edge| self.structure.dominates(block, edge.from))
+    }
+
+    fn trips(&self, of: Loop) -> f32 {
+        if let Some(&known) = self.memory.borrow().trips.get(&of) {
+            return known;
+        }
+        let trips = self.counted_trips(of).unwrap_or_else(|| {
+            let mut parameters = self.func.dfg.block_params(of.0).iter();
+            if parameters.any(|&pointer| self.is_chased(pointer)) {
+                SEARCH_TRIPS
+            } else {
+                USUAL_TRIPS
+            }
+        });
+        self.memory.borrow_mut().trips.insert(of, trips);
+        trips
+    }
+
+    /// The count where it is known, and else the usual one unless a bound on it is lower.
+    fn counted_trips(&self, of: Loop) -> Option<f32> {
+        let exit = self.exit(of)?;
+        let at = Point::Before(self.func.layout.first_inst(of.0)?);
+        let zero = Range::constant(width(self.func, exit.counter.start), 0);
+        let (start, limit) = (
+            self.range(exit.counter.start, at),
+            exit.limit.map_or(zero, |limit| self.range(limit, at)),
+        );
+        let most = exit.most_repeats(start, limit) as f32 + 1.0;
+        let is_known = start.as_constant().and(limit.as_constant()).is_some();
+        Some(if is_known { most } else { most.min(USUAL_TRIPS) })
+    }
+
+    /// Whether the parameter's next value is loaded from where it points.
+    fn is_chased(&self, pointer: Value) -> bool {
+        let incoming = self.incoming(pointer).unwrap_or_default();
+        incoming.into_iter().filter(|(edge, _)| self.structure.is_back_edge(edge)).any(
+            |(_, next)| {
+                let load = self.func.dfg.value_def(self.source(next)).inst();
+                load.and_then(|load| address(self.func, load))
+                    .is_some_and(|(base, _)| self.is_computed_from(base, pointer, MOST_ADDRESSING))
+            },
+        )
+    }
+
+    fn is_computed_from(&self, value: Value, origin: Value, depth: u32) -> bool {
+        let (dfg, value) = (&self.func.dfg, self.source(value));
+        let inst = dfg
+            .value_def(value)
+            .inst()
+            .filter(|&inst| depth > 0 && dfg.insts[inst].opcode() != Opcode::Call);
+        value == origin
+            || inst.is_some_and(|inst| {
+                dfg.inst_args(inst).iter().any(|&arg| self.is_computed_from(arg, origin, depth - 1))
+            })
+    }
+}

@@ -1,0 +1,91 @@
+//! The store of facts. The sibling modules each add their queries to it.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use cranelift_codegen::ir::{Block, Function, Inst, Value};
+use remopt_core::arith::bits::Cond;
+use remopt_core::arith::range::Range;
+
+use crate::ir::{Loop, Map, Structure, Uses};
+
+pub(crate) struct Facts<'a> {
+    pub func: &'a Function,
+    pub structure: &'a Structure,
+    pub uses: &'a Uses,
+    pub(super) memory: RefCell<Memory>,
+}
+
+#[derive(Default)]
+pub(super) struct Memory {
+    pub sources: Map<Value, Value>,
+    pub relations: Map<Block, Rc<[Relation]>>,
+    pub counters: Map<Value, Option<Counter>>,
+    /// `None` for a value that no execution defines.
+    pub ranges: Map<Value, Option<Range>>,
+    /// The divide that each written-out remainder belongs to.
+    pub remainders: Map<Value, Inst>,
+    pub writes: Map<Loop, Option<Rc<[Inst]>>>,
+    pub trips: Map<Loop, f32>,
+}
+
+/// Where a value is used.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Point {
+    Before(Inst),
+    /// On the way to this destination of a branch, or in this arm of a `select`.
+    Arm(Inst, u32),
+}
+
+/// `left cond right`, where no `right` stands for zero.
+#[derive(Clone, Copy)]
+pub(super) struct Relation {
+    pub left: Value,
+    pub cond: Cond,
+    pub right: Option<Value>,
+}
+
+/// A parameter of a loop's header that every trip raises by one constant.
+#[derive(Clone, Copy)]
+pub(crate) struct Counter {
+    pub of: Loop,
+    pub start: Value,
+    pub step: i128,
+}
+
+impl<'a> Facts<'a> {
+    pub fn new(func: &'a Function, structure: &'a Structure, uses: &'a Uses) -> Self {
+        Self { func, structure, uses, memory: RefCell::default() }
+    }
+
+    /// Takes a range that a matcher or a decision has proved, and that the rules cannot find.
+    pub fn learn(&self, value: Value, range: Range) {
+        self.memory.borrow_mut().ranges.insert(value, Some(range));
+    }
+
+    /// Takes note that `value` is the remainder of the quotient that `divide` computes.
+    pub fn learn_remainder(&self, value: Value, divide: Inst) {
+        self.memory.borrow_mut().remainders.insert(value, divide);
+    }
+
+    pub fn is_written_out(&self, value: Value) -> bool {
+        self.memory.borrow().remainders.contains_key(&value)
+    }
+
+    /// The block of an instruction in the layout.
+    pub fn block(&self, inst: Inst) -> Block {
+        self.func.layout.inst_block(inst).expect("the instruction is in the layout")
+    }
+
+    pub fn is_reachable(&self, inst: Inst) -> bool {
+        self.structure.is_reachable(self.block(inst))
+    }
+
+    /// Whether every path to `later` passes `earlier`, or they are the same.
+    pub fn dominates(&self, earlier: Inst, later: Inst) -> bool {
+        match (self.block(earlier), self.block(later)) {
+            (a, b) if a == b => self.func.layout.pp_cmp(earlier, later).is_le(),
+            (a, b) => self.structure.dominates(a, b),
+        }
+    }
+}

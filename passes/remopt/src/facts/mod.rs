@@ -1,0 +1,27 @@
+//! Learn: answers about values and loops, each found on demand and remembered.
+//!
+//! A false fact is a miscompile, so the modules come in two kinds. `values`, `conditions`,
+//! `counters`, `ranges`, `below`, `multiples`, `sums` and `invariance` *prove* what they say.
+//! `chains` and `frequency` only *estimate*, and what they say affects speed alone.
+//!
+//! The proofs lean on one property of SSA form. If the definition of `a` dominates a place, and that
+//! place dominates a point, then `a` at the point is the `a` that the place last saw.
+
+mod below;
+mod chains;
+mod conditions;
+mod counters;
+mod frequency;
+mod invariance;
+mod knowledge;
+mod multiples;
+mod nodes;
+mod ranges;
+pub(crate) mod rules;
+mod sums;
+mod values;
+
+pub(crate) use chains::Dependents;
+pub(crate) use invariance::Invariant;
+pub(crate) use knowledge::{Facts, Point};
+pub(crate) use sums::{Sum, Term};

@@ -1,0 +1,75 @@
+//! What the embedder chooses, and what follows from the target.
+
+use cranelift_codegen::ir::TrapCode;
+use cranelift_codegen::isa::TargetIsa;
+use cranelift_codegen::settings::OptLevel;
+use remopt_core::Strategy;
+use remopt_core::plan::table::{self, CostTable, Family};
+use target_lexicon::Architecture;
+
+/// Which cores the cost table describes. The choice changes speed, never results, and a core of
+/// another architecture than the target's counts as `Generic`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Tune {
+    /// Any core. On aarch64 a sequence must be no slower than Cranelift's on all of those below.
+    #[default]
+    Generic,
+    /// Arm Cortex-A57.
+    CortexA57,
+    /// Arm Neoverse N1, and other cores with a slow 64-bit multiplier.
+    NeoverseN1,
+    /// Arm Neoverse V2, and other cores with a fast 64-bit multiplier.
+    NeoverseV2,
+    /// Apple M1.
+    AppleM1,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Options {
+    pub family: Family,
+    /// Whether Cranelift's own optimiser runs afterwards.
+    pub optimising: bool,
+    pub strategy: Strategy,
+    pub tune: Tune,
+    /// `None` decides for each loop.
+    pub hoist: Option<bool>,
+    pub self_check: bool,
+    pub self_check_trap: TrapCode,
+}
+
+impl Options {
+    pub fn new(isa: &dyn TargetIsa) -> Self {
+        let family = match isa.triple().architecture {
+            Architecture::X86_64 | Architecture::X86_64h => Family::X86_64,
+            Architecture::Aarch64(_) => Family::Aarch64,
+            _ => Family::Other,
+        };
+        Self {
+            family,
+            optimising: isa.flags().opt_level() != OptLevel::None,
+            strategy: Strategy::default(),
+            tune: Tune::default(),
+            hoist: None,
+            self_check: false,
+            self_check_trap: TrapCode::unwrap_user(1),
+        }
+    }
+
+    pub fn table(&self) -> &'static CostTable {
+        match (self.family, self.tune) {
+            (Family::X86_64, _) => &table::X86_64,
+            (Family::Aarch64, Tune::Generic) => &table::AARCH64,
+            (Family::Aarch64, Tune::CortexA57) => &table::CORTEX_A57,
+            (Family::Aarch64, Tune::NeoverseN1) => &table::NEOVERSE_N1,
+            (Family::Aarch64, Tune::NeoverseV2) => &table::NEOVERSE_V2,
+            (Family::Aarch64, Tune::AppleM1) => &table::APPLE_M1,
+            (Family::Other, _) => &table::CAUTIOUS,
+        }
+    }
+
+    /// Only Cranelift's optimiser moves code out of loops, and only aarch64 gains by it.
+    pub fn builds_constants_outside_loops(&self) -> bool {
+        self.optimising && self.family == Family::Aarch64
+    }
+}
