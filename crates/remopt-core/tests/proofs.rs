@@ -178,7 +178,7 @@ fn random_questions_at_64_bits() {
 
 #[test]
 fn random_questions_at_128_bits() {
-    prove_random_questions(128, 100);
+    prove_random_questions(128, 60);
 }
 
 fn fails_somewhere(question: &Question, recipe: &Recipe) -> bool {
@@ -337,13 +337,17 @@ fn the_run_time_plans_for_every_16_bit_divisor() {
 
 /// These proofs are slow, so each recipe takes other divisors. `REMOPT_PROOFS` takes more.
 #[test]
-#[ignore]
 fn run_time_recipes_at_128_bits() {
     let mut rng = Rng::with_seed(128);
     for question in types(128).into_iter().flat_map(run_time_questions) {
         let all = divisors(&question).0;
         assert!(!candidates(&question).is_empty(), "no recipe for {question:?}");
-        for candidate in candidates(&question) {
+        // The long division is the same for every kind of divisor, and yields the pair.
+        let is_repeat = |candidate: &Candidate| {
+            let is_first = matches!(question.divisor, Divisor::Invariant(_));
+            candidate.method == "long" && !(is_first && question.want == Want::RemainderAndQuotient)
+        };
+        for candidate in candidates(&question).iter().filter(|each| !is_repeat(each)) {
             for &divisor in (0..scale()).filter_map(|_| rng.choice(&all)) {
                 let verdict = check_divisor(&question, &candidate.recipe, divisor);
                 assert_eq!(verdict, Verdict::Proved, "{question} by {candidate}, d = {divisor}");

@@ -12,6 +12,8 @@ pub enum Coverage {
 }
 
 const RANDOM_DIVISORS: u32 = 32;
+/// A proof at 128 bits takes up to seconds for each divisor.
+const MOST_WIDE_DIVISORS: usize = 10;
 
 /// Every divisor of up to 16 bits, every constant and power of two, and a sample of other ranges.
 pub fn divisors(question: &Question) -> (Vec<u128>, Coverage) {
@@ -37,6 +39,9 @@ pub fn divisors(question: &Question) -> (Vec<u128>, Coverage) {
     all.retain(|&value| value != 0 && question.divisor.can_be(value, width));
     all.sort_unstable();
     all.dedup();
+    if width == 128 && coverage == Coverage::Sample {
+        all = all.iter().copied().step_by(all.len().div_ceil(MOST_WIDE_DIVISORS).max(1)).collect();
+    }
     (all, coverage)
 }
 

@@ -94,6 +94,8 @@ pub(super) struct Bound {
 pub(super) struct System {
     pub intervals: Vec<(BigInt, BigInt)>,
     pub bounds: Vec<Bound>,
+    /// Each form that has a floor by a divisor, so that a second one is the same unknown.
+    floors: Vec<(Linear, BigInt, Linear)>,
     /// Unknowns that stand for the product of two others, by the indices of those.
     pub monomials: Vec<((usize, usize), Linear)>,
 }
@@ -147,9 +149,16 @@ impl System {
         let coefficients = form.coefficients.iter().map(|a| nearest(a, divisor)).collect();
         let whole = Linear { constant: BigInt::zero(), coefficients };
         let rest = form.clone() - &(whole.clone() * divisor);
+        let is_same = |(other, by, _): &&(Linear, BigInt, Linear)| {
+            by == divisor && (rest.clone() - other).as_constant().is_some_and(Zero::is_zero)
+        };
+        if let Some((.., floor)) = self.floors.iter().find(is_same) {
+            return whole + floor;
+        }
         let (low, high) = self.span(&rest);
         let floor = self.unknown(low.div_floor(divisor), high.div_floor(divisor));
         if floor.as_constant().is_none() {
+            self.floors.push((rest.clone(), divisor.clone(), floor.clone()));
             self.bounds.push(Bound {
                 form: rest - &(floor.clone() * divisor),
                 low: BigInt::zero(),

@@ -10,6 +10,7 @@
 mod cases;
 mod divisors;
 mod lattice;
+mod lemmas;
 mod linear;
 mod product;
 mod proof;

@@ -5,10 +5,11 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{ToPrimitive, Zero};
 
+use super::lemmas;
 use super::linear::{Linear, System, power};
 use super::row::Unsupported;
 use crate::arith::bits::{Cond, length, mask};
-use crate::recipe::{Binary, Input, Op, Recipe, Shift, Step, Unary};
+use crate::recipe::{Binary, Input, Op, Recipe, Reg, Shift, Step, Unary};
 
 /// One way through the recipe: the inputs that take it, and the value of each step.
 #[derive(Clone)]
@@ -17,17 +18,41 @@ pub(super) struct Path {
     pub values: Vec<Linear>,
 }
 
-/// Paths that together cover every solution of `system`.
+/// Paths that together cover every solution of `system`. They take the lemmas for proved.
 pub(super) fn run(
     recipe: &Recipe,
     system: &System,
     input: impl Fn(Input) -> Linear,
 ) -> Result<Vec<Path>, Unsupported> {
+    let is_set_up = recipe.depending_only_on(|input| input == Input::Divisor);
+    let lemma =
+        |reg: Reg| recipe.lemmas.iter().find(|lemma| lemma.output == reg && !is_set_up[reg]);
+    let mut needed = vec![false; recipe.steps.len()];
+    recipe.quotient.into_iter().chain([recipe.result]).for_each(|output| needed[output] = true);
+    for (reg, step) in recipe.steps.iter().enumerate().rev() {
+        match lemma(reg) {
+            _ if !needed[reg] => {}
+            Some(lemma) => [lemma.high, lemma.low, lemma.divisor]
+                .into_iter()
+                .for_each(|each| needed[each] = true),
+            None => step.op.operands().for_each(|each| needed[each] = true),
+        }
+    }
+
     let mut paths = vec![Path { system: system.clone(), values: Vec::new() }];
-    for &step in &recipe.steps {
+    for (reg, &step) in recipe.steps.iter().enumerate() {
         let mut next = Vec::new();
-        for Path { system, values } in paths {
-            for (system, value) in apply(recipe, step, system, &values, &input)? {
+        for Path { mut system, values } in paths {
+            let outcomes = match lemma(reg) {
+                _ if !needed[reg] => vec![(system, Linear::default())],
+                Some(lemma) => {
+                    let operands = [lemma.high, lemma.low, lemma.divisor].map(|each| &values[each]);
+                    let value = lemmas::output(&mut system, lemma, operands)?;
+                    vec![(system, value)]
+                }
+                None => apply(recipe, step, system, &values, &input)?,
+            };
+            for (system, value) in outcomes {
                 next.push(Path { system, values: values.iter().cloned().chain([value]).collect() });
             }
         }

@@ -1,11 +1,12 @@
 //! Writes recipes. Operations that do nothing are dropped, so methods need no special cases.
 
-use super::steps::{Binary, Input, Op, Recipe, Reg, Shift, Step, Unary};
+use super::steps::{Binary, Input, Lemma, Op, Recipe, Reg, Shift, Step, Unary};
 use crate::arith::bits::{Cond, mask};
 
 #[derive(Debug, Default)]
 pub(crate) struct Builder {
     steps: Vec<Step>,
+    lemmas: Vec<Lemma>,
 }
 
 /// Every clone is about to grow, so it gets room for a typical recipe at once.
@@ -13,7 +14,7 @@ impl Clone for Builder {
     fn clone(&self) -> Self {
         let mut steps = Vec::with_capacity(self.steps.len() + 14);
         steps.extend_from_slice(&self.steps);
-        Self { steps }
+        Self { steps, lemmas: self.lemmas.clone() }
     }
 }
 
@@ -227,14 +228,27 @@ impl Builder {
         self.select(small, a, reduced)
     }
 
+    /// Claims that two steps are the remainder and the quotient of `(high, low)` by `divisor`.
+    pub fn claim_division(
+        &mut self,
+        (high, low, low_bits): (Reg, Reg, u32),
+        divisor: Reg,
+        (r, q): (Reg, Reg),
+    ) {
+        let lemma =
+            |(output, is_quotient)| Lemma { high, low, low_bits, divisor, output, is_quotient };
+        self.lemmas.extend([(r, false), (q, true)].map(lemma));
+    }
+
     /// Every step so far, with the last as the result.
     pub fn unfinished(self) -> Recipe {
-        Recipe { result: self.steps.len().saturating_sub(1), steps: self.steps, quotient: None }
+        let result = self.steps.len().saturating_sub(1);
+        Recipe { steps: self.steps, result, quotient: None, lemmas: Vec::new() }
     }
 
     /// The recipe, without the steps that its outputs do not need.
     pub fn finish(self, result: Reg, quotient: Option<Reg>) -> Recipe {
-        let mut recipe = Recipe { steps: self.steps, result, quotient };
+        let mut recipe = Recipe { steps: self.steps, result, quotient, lemmas: self.lemmas };
         let outputs = || quotient.into_iter().chain([result]);
         let mut needed = recipe.needed(outputs());
         if recipe.drop_unused_low_words(&needed) {
@@ -245,6 +259,12 @@ impl Builder {
             let mut kept = needed.iter();
             recipe.steps.retain(|_| kept.next() == Some(&true));
             recipe.steps.iter_mut().for_each(|step| step.op = step.op.rename(renumber));
+        }
+        recipe.lemmas.retain(|lemma| {
+            [lemma.output, lemma.high, lemma.low, lemma.divisor].iter().all(|&reg| needed[reg])
+        });
+        for Lemma { high, low, divisor, output, .. } in &mut recipe.lemmas {
+            [high, low, divisor, output].into_iter().for_each(|reg| *reg = renumber(*reg));
         }
         Recipe { result: renumber(result), quotient: quotient.map(renumber), ..recipe }
     }

@@ -62,7 +62,9 @@ fn digit(builder: &mut Builder, u: Reg, next: Reg, divisor: Reg) -> (Reg, Reg) {
     let too_large = builder.compare(Cond::Ult, held, owed);
     let q = builder.select(too_large, lowered, estimate);
     let whole = append(builder, u, next);
-    (q, builder.less_multiple(whole, q, divisor))
+    let r = builder.less_multiple(whole, q, divisor);
+    builder.claim_division((u, next, 32), divisor, (r, q));
+    (q, r)
 }
 
 /// The remainder and quotient of `u` by a `divisor` `D` with its top bit set, above the high word of
@@ -74,6 +76,7 @@ fn digit(builder: &mut Builder, u: Reg, next: Reg, divisor: Reg) -> (Reg, Reg) {
 /// conditional subtraction finishes.
 pub(crate) fn by_reciprocal(builder: &mut Builder, u: Reg, divisor: Reg, v: Reg) -> (Reg, Reg) {
     let (u0, u1) = builder.split(u);
+    let u = builder.binary(Binary::Concat, u0, u1);
     let product = builder.binary(Binary::MulWide, u1, v);
     let estimate = builder.add(product, u);
     let (q0, q1) = builder.split(estimate);
@@ -85,5 +88,7 @@ pub(crate) fn by_reciprocal(builder: &mut Builder, u: Reg, divisor: Reg, v: Reg)
     let next = builder.with_constant(Binary::Add, q1, 1);
     let (q, short) =
         (builder.select(negative, q1, next), builder.compare(Cond::Uge, nearly, divisor));
-    (builder.reduce_once(nearly, divisor), builder.count(q, short))
+    let results = (builder.reduce_once(nearly, divisor), builder.count(q, short));
+    builder.claim_division((u1, u0, 64), divisor, results);
+    results
 }

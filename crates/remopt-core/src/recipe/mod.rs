@@ -8,4 +8,4 @@ pub(crate) mod shift_add;
 mod steps;
 
 pub(crate) use builder::Builder;
-pub use steps::{Binary, Input, Op, Recipe, Reg, Shift, Step, Unary};
+pub use steps::{Binary, Input, Lemma, Op, Recipe, Reg, Shift, Step, Unary};

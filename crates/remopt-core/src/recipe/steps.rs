@@ -110,6 +110,20 @@ pub struct Recipe {
     /// The remainder, the lone quotient, or the outcome of the test.
     pub result: Reg,
     pub quotient: Option<Reg>,
+    pub lemmas: Vec<Lemma>,
+}
+
+/// A claim about some of the steps, which lets the checker prove them apart from the rest: they
+/// divide `high·2^low_bits + low` by `divisor`, provided that `high < divisor` and `low` fits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Lemma {
+    pub high: Reg,
+    pub low: Reg,
+    pub low_bits: u32,
+    pub divisor: Reg,
+    pub output: Reg,
+    /// The output is the quotient, and not the remainder.
+    pub is_quotient: bool,
 }
 
 impl Recipe {

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use remopt_core::Strategy;
+use remopt_core::plan::Cost;
 use remopt_core::question::{Divisor, Question, Shape, Want};
 
 use super::edits::{Answer, Source};
@@ -15,8 +16,8 @@ use crate::report::{Plan, Reason};
 
 /// What a guard adds to a score.
 const GUARD_SCORE: f32 = 1.0;
-/// A guess may be wrong, so its score must be under this share of the best without one.
-const GUESS_MARGIN: f32 = 0.85;
+/// A guess may be wrong, so it must save this share of the best score without one.
+const GUESS_MARGIN: f32 = 0.15;
 
 pub(super) struct Choice {
     pub proposal: Proposal,
@@ -52,18 +53,18 @@ impl Chooser<'_> {
             }
         }
         let unguarded = best.as_ref().map(|(_, choice)| choice.proposal.question).or(unguarded);
-        let mut limit = best.as_ref().map(|(least, _)| GUESS_MARGIN * least);
+        let mut least = best.as_ref().map_or(0.0, |(least, _)| *least);
+        let proved_excess = least;
         for proposal in guessed.into_iter().filter(|_| self.options.strategy == Strategy::Auto) {
             let Some(plan) = self.plan(proposal.question) else { continue };
-            let score = plan.candidate.cost.score() + GUARD_SCORE * proposal.guesses.len() as f32;
-            let is_better = limit
-                .or(plan.stock.map(|stock| GUESS_MARGIN * stock.score()))
-                .is_some_and(|limit| score < limit);
+            let score = excess(&plan) + GUARD_SCORE * proposal.guesses.len() as f32;
+            let proved_score = proved_excess + plan.stock.map_or(0.0, Cost::score);
+            let is_better = score < least.min(proved_excess - GUESS_MARGIN * proved_score);
             let fallback = unguarded.and_then(|question| self.fallback(question));
             let source = Source::Guarded { guesses: proposal.guesses.clone(), fallback };
             let answer = Answer::Value(Plan { is_guarded: true, ..plan }, source);
             if is_better && self.objection(&proposal, &answer).is_none() {
-                (limit, best) = (Some(score), Some((score, Choice { proposal, answer })));
+                (least, best) = (score, Some((score, Choice { proposal, answer })));
             }
         }
         best.map(|(_, choice)| choice).ok_or(loser)
@@ -147,5 +148,10 @@ impl Chooser<'_> {
 const LONG_DIVISION_SAVING: f32 = 50.0;
 
 fn score(answer: &Answer) -> f32 {
-    answer.plans().next().map_or(f32::MAX, |plan| plan.candidate.cost.score())
+    answer.plans().next().map_or(f32::MAX, excess)
+}
+
+/// The score over Cranelift's. Questions that count different parts of the numerator compare by it.
+fn excess(plan: &Plan) -> f32 {
+    plan.candidate.cost.score() - plan.stock.map_or(0.0, Cost::score)
 }

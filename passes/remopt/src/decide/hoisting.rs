@@ -1,6 +1,6 @@
 //! Proposals with a reciprocal ahead of a loop, and how often it would be used.
 
-use cranelift_codegen::ir::Inst;
+use cranelift_codegen::ir::{Inst, Opcode, Value};
 use remopt_core::arith::bits::mask;
 use remopt_core::arith::range::Range;
 use remopt_core::question::{Divisor, Question};
@@ -10,6 +10,7 @@ use super::edits::{Premise, SetUp};
 use super::groups::Group;
 use super::proposal::Proposal;
 use crate::facts::{Facts, Invariant};
+use crate::ir::insts::definition;
 use crate::ir::{Loop, Map};
 
 /// A modulus of this many bits has a faster 128-bit recipe than one of a whole word.
@@ -45,8 +46,15 @@ impl Hoisting {
         self.targets.contains_key(&group.leader().divide)
     }
 
-    /// The plain hoisted proposal, and at 128 bits one that guesses a modulus below 2^62.
-    pub fn proposals(&self, group: &Group, plain: &Proposal, always: bool) -> Vec<Proposal> {
+    /// The plain hoisted proposal. At 128 bits another guesses a modulus below 2^62, and at 64 one
+    /// guesses that modular arithmetic in a signed type has no negative values.
+    pub fn proposals(
+        &self,
+        facts: &Facts<'_>,
+        group: &Group,
+        plain: &Proposal,
+        always: bool,
+    ) -> Vec<Proposal> {
         let (Some(target), Divisor::Varying(range)) =
             (self.targets.get(&group.leader().divide), plain.question.divisor)
         else {
@@ -71,6 +79,29 @@ impl Hoisting {
                     .map(|small| propose(small, vec![guess])),
             );
         }
+        let Question { ty, range: numerators, .. } = plain.question;
+        if ty.width == 64 && ty.signed && !numerators.is_non_negative() && is_modular(facts, group)
+        {
+            let bound = Range::from_unsigned(64, 0, mask(63));
+            let mut guessed =
+                propose(range, vec![Premise::Within(plain.operands.numerator, bound)]);
+            guessed.question.range = numerators.intersect(bound).unwrap_or(bound);
+            all.push(guessed);
+        }
         all
     }
+}
+
+/// Whether the numerator is a sum or product with a residue in it, whose sign the code trusts.
+fn is_modular(facts: &Facts<'_>, group: &Group) -> bool {
+    let leader = group.leader();
+    let operands = |value: Value| match definition(facts.func, facts.source(value)) {
+        Some((Opcode::Iadd | Opcode::Imul, operands)) => operands,
+        _ => [value; 2],
+    };
+    let is_residue =
+        |value: Value| facts.is_likely_remainder(value, leader.divisor, leader.result(facts.func));
+    !group.want().has_quotient()
+        && operands(leader.numerator).into_iter().flat_map(operands).any(is_residue)
+        && facts.keeps_signs(leader.divide)
 }

@@ -104,11 +104,15 @@ impl Reader<'_> {
             };
             let (factor, scale) =
                 if self.is_awaited(b) || is_invariant(a) { (b, a) } else { (a, b) };
-            (facts.with_constant([a, b]).is_none() && !self.is_awaited(scale)).then_some(Parts {
-                factor,
-                scale: Scale::Value(scale),
-                addend,
-            })
+            // A scale with a chain of its own, as the square in a modular power has, sets the pace.
+            let leader = self.group.leader();
+            let is_slow =
+                facts.is_likely_remainder(scale, leader.divisor, leader.result(facts.func))
+                    && self.group.innermost.is_some_and(|around| {
+                        !is_invariant(scale) && facts.dependents(&[scale], around).contains(scale)
+                    });
+            (facts.with_constant([a, b]).is_none() && !self.is_awaited(scale) && !is_slow)
+                .then_some(Parts { factor, scale: Scale::Value(scale), addend })
         };
         match definition(facts.func, numerator).filter(|_| self.opens(numerator))? {
             (Opcode::Iadd, [a, b]) => multiplied(a, Some(b)).or_else(|| multiplied(b, Some(a))),

@@ -162,16 +162,8 @@ impl Rings<'_> {
         results.any(|site| self.facts.is_likely_remainder(value, divisor, site))
     }
 
-    /// Whether signed residues are likely never negative: no neighbour reduces a bare difference.
     fn keeps_signs(&self) -> bool {
-        let facts = self.facts;
-        let is_difference = |inst| {
-            let numerator = facts.source(facts.func.dfg.inst_args(inst)[0]);
-            matches!(definition(facts.func, numerator), Some((Opcode::Isub, [minuend, _]))
-                if !matches!(definition(facts.func, minuend), Some((Opcode::Iadd, _))))
-        };
-        !self.plain.question.ty.signed
-            || !facts.neighbours(self.group.leader().divide).any(is_difference)
+        !self.plain.question.ty.signed || self.facts.keeps_signs(self.group.leader().divide)
     }
 
     /// `i % d` for a counter `i` and an invariant `d`. Unless `may_divide`, only from a small start.

@@ -216,7 +216,7 @@ impl Sweep<'_> {
             Divisor::Constant(bits) => {
                 products::proposals(facts, group, &plain, plain.question.ty.magnitude(bits))
             }
-            _ => self.hoisting.proposals(group, &plain, hoist == Some(true)),
+            _ => self.hoisting.proposals(facts, group, &plain, hoist == Some(true)),
         };
         all.extend(rings.guessed());
         // A shape only adds recipes to those of the plain question.

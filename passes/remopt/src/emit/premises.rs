@@ -71,6 +71,15 @@ pub(super) fn violations(
             let size = size(cursor);
             vec![cursor.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, value, size)]
         }
+        // These are the recipe's own steps, so the test costs one comparison.
+        Premise::BelowTwice(value) if !is_signed && width <= 64 => {
+            let under =
+                if question.ty.signed { IntCC::SignedLessThan } else { IntCC::UnsignedLessThan };
+            let (is_short, lowered) =
+                (cursor.ins().icmp(under, value, divisor), cursor.ins().isub(value, divisor));
+            let reduced = cursor.ins().select(is_short, value, lowered);
+            vec![cursor.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, reduced, divisor)]
+        }
         Premise::BelowTwice(value) if width == 128 => {
             let size = size(cursor);
             let reduced = cursor.ins().isub(value, size);
@@ -80,16 +89,10 @@ pub(super) fn violations(
             [cursor.ins().band(once, twice)].into_iter().chain(negative).collect()
         }
         Premise::BelowTwice(value) => {
-            let mut limit = size(cursor);
-            if question.ty.signed {
-                // Half of a negative value is at least this.
-                let least = constants::plain(
-                    cursor,
-                    cursor.func.dfg.value_type(value),
-                    sign_bit(width) / 2,
-                );
-                limit = cursor.ins().umin(limit, least);
-            }
+            // Half of a negative value is at least the second of these.
+            let (size, ty) = (size(cursor), cursor.func.dfg.value_type(value));
+            let least = constants::plain(cursor, ty, sign_bit(width) / 2);
+            let limit = cursor.ins().umin(size, least);
             let half = shift_by(cursor, Shift::Right, value, 1);
             vec![cursor.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, half, limit)]
         }
@@ -103,6 +106,9 @@ fn outside(cursor: &mut FuncCursor<'_>, value: Value, range: Range) -> Vec<Value
     readings.dedup();
     readings.retain(|&(low, high)| high.wrapping_sub(low) & mask(width) != mask(width));
     let test = |(low, high): (u128, u128)| {
+        if (low, high) == (0, sign_bit(width) - 1) {
+            return compare_with(cursor, Cond::Slt, value, 0);
+        }
         let least = constants::plain(cursor, ty, low);
         let distance = if low == 0 { value } else { cursor.ins().isub(value, least) };
         compare_with(cursor, Cond::Ugt, distance, high.wrapping_sub(low))

@@ -71,8 +71,8 @@ impl<'a> Rewriter<'a> {
         let site = self.site(func, rewrite);
         let Some(Plan { question, .. }) = rewrite.answer.plans().next() else { return };
         // A guard on a ring fails for a zero divisor, and the divide behind it then traps.
-        let divides_anyway =
-            matches!(rewrite.answer, Answer::Value(_, Source::Guarded { fallback: None, .. }));
+        let divides_anyway = matches!(&rewrite.answer, Answer::Value(_, Source::Guarded { guesses, .. })
+            if matches!(guesses[..], [Premise::Below(_) | Premise::BelowTwice(_)]));
         if question.may_divide_by_zero() && (!divides_anyway || self.check.is_some()) {
             let mut cursor = site.place.cursor(func);
             let is_zero = compare_with(&mut cursor, Cond::Eq, site.divisor(), 0);

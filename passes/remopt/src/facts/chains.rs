@@ -1,10 +1,10 @@
 //! What waits for a value in its loop. These are estimates.
 
-use cranelift_codegen::ir::{Inst, InstructionData, Opcode, Value};
+use cranelift_codegen::ir::{Inst, Opcode, Value};
 use remopt_core::question::Pace;
 
 use super::knowledge::Facts;
-use crate::ir::insts::{address, defining, definition, is_divide, unary};
+use crate::ir::insts::{address, definition, is_divide};
 use crate::ir::{Loop, destinations};
 
 /// How many dependent values are followed.
@@ -107,69 +107,16 @@ impl Facts<'_> {
             else {
                 return false;
             };
-            let Some((base, _)) = address(self.func, inst) else {
+            let Some((base, offset)) = address(self.func, inst) else {
                 pending.extend(dfg.inst_args(inst));
                 return dfg.insts[inst].opcode().is_call();
             };
-            self.invariant(base, of).is_some()
-                && self.writes(of).is_none_or(|writes| !writes.is_empty())
-        })
-    }
-
-    /// Whether the value is probably a remainder by `divisor`: by its definition, by that of a value
-    /// which reaches it, or because the place that it is loaded from then receives one.
-    pub fn is_likely_remainder(&self, value: Value, divisor: Value, site: Value) -> bool {
-        let mut pending = vec![self.source(value)];
-        (0..MOST_ORIGINS).any(|index| {
-            let Some(&value) = pending.get(index) else { return false };
-            if let Some((Opcode::Urem | Opcode::Srem, [_, by])) = definition(self.func, value) {
-                return self.likely_same(by, divisor)
-                    || self.constant(by).is_some_and(|by| Some(by) == self.constant(divisor));
-            }
-            let inputs = match (defining(self.func, value), unary(self.func, value)) {
-                (Some(InstructionData::Load { .. }), _) => {
-                    return self.is_overwritten_by(value, site);
-                }
-                (Some(InstructionData::Ternary { opcode: Opcode::Select, args: [_, a, b] }), _) => {
-                    vec![a, b]
-                }
-                (_, Some((Opcode::Uextend | Opcode::Sextend | Opcode::Ireduce, inner))) => {
-                    vec![inner]
-                }
-                _ => self.incoming(value).into_iter().flatten().map(|(_, passed)| passed).collect(),
+            let rewrites = |&write: &Inst| {
+                address(self.func, write)
+                    .is_none_or(|(other, at)| at == offset && self.likely_same(base, other))
             };
-            for input in inputs.into_iter().map(|input| self.source(input)) {
-                pending.extend((!pending.contains(&input)).then_some(input));
-            }
-            false
+            self.invariant(base, of).is_some()
+                && self.writes(of).is_none_or(|writes| writes.iter().any(rewrites))
         })
-    }
-
-    /// The divides near this one in its block, itself included.
-    pub fn neighbours(&self, divide: Inst) -> impl Iterator<Item = Inst> {
-        let layout = &self.func.layout;
-        let before = std::iter::successors(Some(divide), |&inst| layout.prev_inst(inst));
-        let after = std::iter::successors(layout.next_inst(divide), |&inst| layout.next_inst(inst));
-        let near = before.take(MOST_PER_DIVIDE).chain(after.take(MOST_PER_DIVIDE));
-        near.filter(|&inst| is_divide(self.func.dfg.insts[inst].opcode()))
-    }
-
-    fn is_overwritten_by(&self, loaded: Value, site: Value) -> bool {
-        let dfg = &self.func.dfg;
-        let Some((base, offset)) =
-            dfg.value_def(loaded).inst().and_then(|load| address(self.func, load))
-        else {
-            return false;
-        };
-        let narrowed =
-            self.uses.of(site).filter(|&user| dfg.insts[user].opcode() == Opcode::Ireduce);
-        let stored = narrowed.map(|user| dfg.first_result(user)).chain([site]).take(MOST_ORIGINS);
-        let users = stored.flat_map(|value| self.uses.of(value).take(MOST_ORIGINS));
-        users.filter(|&user| dfg.insts[user].opcode().can_store() && self.is_reachable(user)).any(
-            |store| {
-                address(self.func, store)
-                    .is_some_and(|(other, at)| at == offset && self.likely_same(base, other))
-            },
-        )
     }
 }

@@ -25,6 +25,8 @@ pub(super) struct Memory {
     pub ranges: Map<Value, Option<Range>>,
     /// The divide that each written-out remainder belongs to.
     pub remainders: Map<Value, Inst>,
+    /// The counters whose bounds are being found.
+    pub bounding: Vec<Value>,
     pub writes: Map<Loop, Option<Rc<[Inst]>>>,
     pub trips: Map<Loop, f32>,
 }

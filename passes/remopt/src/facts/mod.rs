@@ -1,13 +1,14 @@
 //! Learn: answers about values and loops, each found on demand and remembered.
 //!
 //! A false fact is a miscompile, so the modules come in two kinds. `values`, `conditions`,
-//! `counters`, `ranges`, `below`, `multiples`, `sums` and `invariance` *prove* what they say.
-//! `chains` and `frequency` only *estimate*, and what they say affects speed alone.
+//! `counters`, `bounds`, `ranges`, `below`, `multiples`, `sums` and `invariance` *prove* what they say.
+//! `chains`, `frequency` and `residues` only *estimate*, and what they say affects speed alone.
 //!
 //! The proofs lean on one property of SSA form. If the definition of `a` dominates a place, and that
 //! place dominates a point, then `a` at the point is the `a` that the place last saw.
 
 mod below;
+mod bounds;
 mod chains;
 mod conditions;
 mod counters;
@@ -17,6 +18,7 @@ mod knowledge;
 mod multiples;
 mod nodes;
 mod ranges;
+mod residues;
 pub(crate) mod rules;
 mod sums;
 mod values;

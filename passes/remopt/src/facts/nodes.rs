@@ -2,11 +2,10 @@
 //! relations that hold where they are used.
 
 use cranelift_codegen::ir::{Opcode, Value};
-use remopt_core::arith::bits::{Cond, mask, sign_bit};
+use remopt_core::arith::bits::{mask, sign_bit};
 use remopt_core::arith::range::Range;
 
-use super::counters::Exit;
-use super::knowledge::{Counter, Facts, Point, Relation};
+use super::knowledge::{Facts, Point, Relation};
 use super::rules::{Rule, rule};
 use crate::ir::insts::{unary, width};
 
@@ -26,18 +25,8 @@ pub(super) struct Node {
     /// `None` for a block parameter, which is any of its operands.
     rule: Option<Rule>,
     operands: Vec<Operand>,
-    bound: Option<Box<Bound>>,
-}
-
-/// What bounds a counter in a loop that ends on `!=`. The operands are as the loop is entered.
-struct Bound {
-    counter: Counter,
-    start: Operand,
-    exit: Exit,
-    exit_start: Operand,
-    limit: Option<Operand>,
-    /// The counter is the one that is tested, and starts short of the limit under this reading.
-    starts_short: Option<bool>,
+    /// What its loop's exit says of a counter.
+    bound: Option<Range>,
 }
 
 impl Facts<'_> {
@@ -69,7 +58,7 @@ impl Facts<'_> {
         if let Some(incoming) = self.incoming(value) {
             let operands =
                 incoming.iter().map(|(edge, passed)| self.operand(*passed, edge.point()));
-            let bound = self.bound(value).map(Box::new);
+            let bound = self.counter_bound(value);
             return Node { value, width, rule: None, operands: operands.collect(), bound };
         }
         let written_out = self.memory.borrow().remainders.get(&value).map(|&divide| {
@@ -88,35 +77,6 @@ impl Facts<'_> {
             _ => args.iter().map(|&arg| self.operand(arg, Point::Before(inst))).collect(),
         };
         Node { value, width, rule: Some(rule), operands, bound: None }
-    }
-
-    fn bound(&self, value: Value) -> Option<Bound> {
-        let counter = self.counter(value)?;
-        let exit = self.exact_exit(counter.of)?;
-        // With several entries, only what holds ahead of them all counts.
-        let mut entries = self.structure.entries(counter.of.0);
-        let entry = match (entries.next(), entries.next()) {
-            (Some(edge), None) => edge.point(),
-            _ => {
-                Point::Before(self.func.layout.last_inst(self.structure.dominator(counter.of.0)?)?)
-            }
-        };
-        let is_tested = counter.start == exit.counter.start && counter.step == exit.counter.step;
-        let starts_short = |Relation { left, cond, right }: Relation| {
-            let applies = is_tested && counter.step == 1 && exit.offset <= 1;
-            (applies && left == counter.start && right == exit.limit)
-                .then_some(cond.is_signed())
-                .filter(|_| matches!(cond, Cond::Ult | Cond::Slt))
-        };
-        let relations = self.relations(entry);
-        Some(Bound {
-            counter,
-            start: self.operand(counter.start, entry),
-            exit,
-            exit_start: self.operand(exit.counter.start, entry),
-            limit: exit.limit.map(|limit| self.operand(limit, entry)),
-            starts_short: relations.iter().flat_map(|each| each.both_ways()).find_map(starts_short),
-        })
     }
 }
 
@@ -153,11 +113,7 @@ impl Node {
     }
 
     pub fn inputs(&self) -> Vec<Value> {
-        let bounding = self
-            .bound
-            .iter()
-            .flat_map(|bound| [&bound.start, &bound.exit_start].into_iter().chain(&bound.limit));
-        self.operands.iter().chain(bounding).flat_map(Operand::inputs).collect()
+        self.operands.iter().flat_map(Operand::inputs).collect()
     }
 
     pub fn is_choice(&self) -> bool {
@@ -184,20 +140,13 @@ impl Node {
             }
             Some(Rule::Select) | None => {
                 let any = (0..self.operands.len()).filter_map(input).reduce(Range::union)?;
-                return self.bounded(any, lookup);
+                return self.bounded(any);
             }
         })
     }
 
-    pub fn bound(&self, lookup: Lookup<'_>) -> Option<Range> {
-        self.bound.as_ref()?.range(lookup)
-    }
-
-    fn bounded(&self, range: Range, lookup: Lookup<'_>) -> Option<Range> {
-        match self.bound(lookup) {
-            Some(bound) => range.intersect(bound),
-            None => Some(range),
-        }
+    fn bounded(&self, range: Range) -> Option<Range> {
+        self.bound.map_or(Some(range), |bound| range.intersect(bound))
     }
 
     /// A guess at where a choice that keeps growing will stop: as far as each operand's relations
@@ -212,7 +161,7 @@ impl Node {
             .filter(growing)
             .filter_map(|operand| operand.narrow(wide, lookup, true));
         let guess = reach.fold(new, Range::union);
-        self.bounded(guess, lookup).map_or(guess, |bounded| bounded.union(new))
+        self.bounded(guess).map_or(guess, |bounded| bounded.union(new))
     }
 }
 
@@ -233,22 +182,4 @@ fn stretch(old: Range, new: Range) -> Range {
         if high > was_high { mask(width) } else { high },
     );
     signed.intersect(unsigned).unwrap_or(full)
-}
-
-impl Bound {
-    fn range(&self, lookup: Lookup<'_>) -> Option<Range> {
-        let (start, exit_start) = (self.start.range(lookup)?, self.exit_start.range(lookup)?);
-        let zero = Range::constant(exit_start.width(), 0);
-        let limit = self.limit.as_ref().map_or(Some(zero), |limit| limit.range(lookup))?;
-        let Some(signed) = self.starts_short else {
-            return Some(self.counter.span(start, self.exit.most_repeats(exit_start, limit)));
-        };
-        let (from, up_to) = match (signed, self.exit.offset) {
-            (true, 0) => (Cond::Sge, Cond::Sle),
-            (true, _) => (Cond::Sge, Cond::Slt),
-            (false, 0) => (Cond::Uge, Cond::Ule),
-            (false, _) => (Cond::Uge, Cond::Ult),
-        };
-        Range::full(start.width()).given(from, start)?.given(up_to, limit)
-    }
 }

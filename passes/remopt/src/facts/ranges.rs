@@ -7,7 +7,6 @@
 use std::cell::Cell;
 
 use cranelift_codegen::ir::Value;
-use remopt_core::arith::bits::mask;
 use remopt_core::arith::range::Range;
 
 use super::knowledge::{Facts, Point};
@@ -25,23 +24,12 @@ const MOST_SWEEPS: u32 = 20;
 /// Sweeps that win back what widening lost.
 const NARROWING_SWEEPS: u32 = 2;
 /// How many operations back a value is recomputed from what is known at a later point.
-const RECOMPUTED_DEPTH: u32 = 2;
+const RECOMPUTED_DEPTH: u32 = 3;
 
 impl Facts<'_> {
     /// The range of a scalar integer at a reachable point that it dominates.
     pub fn range(&self, value: Value, point: Point) -> Range {
         self.recomputed(value, point, RECOMPUTED_DEPTH)
-    }
-
-    /// Whether a rising counter stays within `0..=limit` without wrapping, by its loop's exact exit.
-    pub fn never_wraps(&self, counter: Value, limit: u128) -> bool {
-        let node = self.node(counter);
-        node.inputs().into_iter().for_each(|input| self.settle(input));
-        // The bound holds every value that the counter passes, so one that wraps reaches the top.
-        let bound = node.bound(&|value| self.memory.borrow().ranges[&value]);
-        bound.is_some_and(|bound| {
-            bound.unsigned().1 <= limit && bound.unsigned().1 < mask(node.width)
-        })
     }
 
     fn recomputed(&self, value: Value, point: Point, depth: u32) -> Range {

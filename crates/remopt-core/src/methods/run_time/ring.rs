@@ -26,7 +26,12 @@ pub(crate) fn offer(problem: &RunTimeProblem) -> Result<Vec<Draft>, Decline> {
             (builder.select(is_last, zero, n), is_last, "successor")
         }
         Shape::BelowTwice => {
-            (builder.reduce_once(n, d), builder.compare(Cond::Uge, n, d), "below twice")
+            // Either comparison is right. A guard shares the signed one, where `d` allows it.
+            let is_signed = question.ty.signed && !problem.divisor_signed;
+            let under = if is_signed { Cond::Slt } else { Cond::Ult };
+            let (is_short, lowered) = (builder.compare(under, n, d), builder.sub(n, d));
+            let wraps = builder.compare(under.complement(), n, d);
+            (builder.select(is_short, n, lowered), wraps, "below twice")
         }
         _ => return Err(Decline::NotRing),
     };

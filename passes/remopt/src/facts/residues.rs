@@ -1,0 +1,141 @@
+//! Whether a value is probably a remainder, and not negative. These are estimates, on which guards
+//! rest: a wrong one costs time, and most if the data makes the guard hard to predict.
+
+use cranelift_codegen::ir::{Inst, InstructionData, Opcode, Value};
+
+use super::knowledge::Facts;
+use crate::ir::insts::{address, cond, defining, definition, is_divide, unary};
+
+/// How many values back the origin of a value is looked for.
+const MOST_ORIGINS: usize = 16;
+/// How many instructions away a divide is still a neighbour.
+const MOST_DISTANCE: usize = 40;
+/// Two accesses with constant bases at most this far apart are taken to be in one array.
+const MOST_STATIC_DISTANCE: u64 = 1 << 14;
+
+/// The parts of an address that are not scaled, and so may be the start of an array.
+#[derive(Default)]
+struct Bases {
+    values: Vec<Value>,
+    constant: i64,
+}
+
+impl Facts<'_> {
+    /// Whether the value is probably a remainder by `divisor`: by its definition, by that of a value
+    /// which reaches it, or because the array that it is loaded from receives `site`.
+    pub fn is_likely_remainder(&self, value: Value, divisor: Value, site: Value) -> bool {
+        let mut pending = vec![self.source(value)];
+        (0..MOST_ORIGINS).any(|index| {
+            let Some(&value) = pending.get(index) else { return false };
+            if let Some((Opcode::Urem | Opcode::Srem, [_, by])) = definition(self.func, value) {
+                return self.likely_same(by, divisor)
+                    || self.constant(by).is_some_and(|by| Some(by) == self.constant(divisor));
+            }
+            let inputs = match (defining(self.func, value), unary(self.func, value)) {
+                (Some(InstructionData::Load { .. }), _) => {
+                    return self.is_overwritten_by(value, site);
+                }
+                (Some(InstructionData::Ternary { opcode: Opcode::Select, args: [_, a, b] }), _) => {
+                    vec![a, b]
+                }
+                (_, Some((Opcode::Uextend | Opcode::Sextend | Opcode::Ireduce, inner))) => {
+                    vec![inner]
+                }
+                _ => self.incoming(value).into_iter().flatten().map(|(_, passed)| passed).collect(),
+            };
+            for input in inputs.into_iter().map(|input| self.source(input)) {
+                pending.extend((!pending.contains(&input)).then_some(input));
+            }
+            false
+        })
+    }
+
+    /// The divides near this one in its block, itself included.
+    pub fn neighbours(&self, divide: Inst) -> impl Iterator<Item = Inst> {
+        let layout = &self.func.layout;
+        let before = std::iter::successors(Some(divide), |&inst| layout.prev_inst(inst));
+        let after = std::iter::successors(layout.next_inst(divide), |&inst| layout.next_inst(inst));
+        let near = before.take(MOST_DISTANCE).chain(after.take(MOST_DISTANCE));
+        near.filter(|&inst| is_divide(self.func.dfg.insts[inst].opcode()))
+    }
+
+    fn is_overwritten_by(&self, loaded: Value, site: Value) -> bool {
+        let dfg = &self.func.dfg;
+        let Some((base, offset)) =
+            dfg.value_def(loaded).inst().and_then(|load| address(self.func, load))
+        else {
+            return false;
+        };
+        let narrowed =
+            self.uses.of(site).filter(|&user| dfg.insts[user].opcode() == Opcode::Ireduce);
+        let stored = narrowed.map(|user| dfg.first_result(user)).chain([site]).take(MOST_ORIGINS);
+        let users = stored.flat_map(|value| self.uses.of(value).take(MOST_ORIGINS));
+        users.filter(|&user| dfg.insts[user].opcode().can_store() && self.is_reachable(user)).any(
+            |store| {
+                address(self.func, store).is_some_and(|(other, at)| {
+                    (at == offset && self.likely_same(base, other))
+                        || self.bases(base, offset).shares(&self.bases(other, at))
+                })
+            },
+        )
+    }
+
+    fn bases(&self, address: Value, offset: i32) -> Bases {
+        let mut bases = Bases { constant: offset.into(), ..Bases::default() };
+        let mut pending = vec![address];
+        for _ in 0..MOST_ORIGINS {
+            let Some(value) = pending.pop().map(|value| self.source(value)) else { break };
+            let extended = |value: Value| {
+                unary(self.func, value).filter(|&(opcode, _)| opcode == Opcode::Uextend)
+            };
+            match (self.constant(value), self.counter(value), definition(self.func, value)) {
+                (Some(bits), ..) => {
+                    bases.constant = bases.constant.wrapping_add((bits as i32).into())
+                }
+                (_, Some(counter), _) => pending.push(counter.start),
+                // A 32-bit address in a Wasm memory, whose own base all arrays share.
+                (.., Some((Opcode::Iadd, [_, index])))
+                    if value == address
+                        && let Some((_, inner)) = extended(index) =>
+                {
+                    pending.push(inner)
+                }
+                (.., Some((Opcode::Iadd, operands))) => pending.extend(operands),
+                (.., Some((Opcode::Isub, [minuend, _]))) => pending.push(minuend),
+                (.., Some(_)) => {}
+                (.., None) => bases.values.push(value),
+            }
+        }
+        bases
+    }
+
+    /// Whether the signed remainders around `divide` are probably never negative: none reduces a
+    /// bare difference, and the code does not go on to correct the sign of this one.
+    pub fn keeps_signs(&self, divide: Inst) -> bool {
+        let dfg = &self.func.dfg;
+        let is_difference = |inst: Inst| {
+            matches!(definition(self.func, self.source(dfg.inst_args(inst)[0])), Some((Opcode::Isub, [minuend, _]))
+                if !matches!(definition(self.func, minuend), Some((Opcode::Iadd, _))))
+        };
+        let (result, divisor) = (dfg.first_result(divide), dfg.inst_args(divide)[1]);
+        let corrects = |user: Inst| match dfg.insts[user] {
+            InstructionData::Binary { opcode: Opcode::Iadd, args } => {
+                args.iter().any(|&arg| self.likely_same(arg, divisor))
+            }
+            InstructionData::IntCompare { cond: code, .. } => cond(code).is_signed(),
+            other => other.opcode() == Opcode::Sshr,
+        };
+        let mut users =
+            self.uses.of(result).take(MOST_ORIGINS).filter(|&user| self.is_reachable(user));
+        !self.neighbours(divide).any(is_difference) && !users.any(corrects)
+    }
+}
+
+impl Bases {
+    fn shares(&self, other: &Self) -> bool {
+        match (&self.values[..], &other.values[..]) {
+            ([], []) => self.constant.abs_diff(other.constant) <= MOST_STATIC_DISTANCE,
+            (mine, theirs) => mine.iter().any(|base| theirs.contains(base)),
+        }
+    }
+}
