@@ -35,6 +35,7 @@ pub fn run<T: Element>(d: T, job: Job<'_, T>, widest: u32) {
 }
 
 /// Two 64-bit lanes do not pay, since the scalar unit has a high multiply.
+#[inline]
 fn run_in_lanes<T: Element, const W: u32>(d: T, job: Job<'_, T>, widest: u32) {
     cfg_select! {
         all(feature = "simd", target_arch = "x86_64", target_feature = "sse2") => {
@@ -60,6 +61,7 @@ fn run_in_lanes<T: Element, const W: u32>(d: T, job: Job<'_, T>, widest: u32) {
     by_magic(Plain, d, job);
 }
 
+#[inline]
 fn by_magic<T: Element>(loops: impl Loops<T, Lanes: MulHigh>, d: T, job: Job<'_, T>) {
     match job {
         Job::Quotients(slices) => magic::divide::<false, T, _>(loops, d, slices),
@@ -68,7 +70,8 @@ fn by_magic<T: Element>(loops: impl Loops<T, Lanes: MulHigh>, d: T, job: Job<'_,
     }
 }
 
-#[cfg(all(feature = "simd", any(test, target_arch = "x86_64")))]
+#[cfg(all(feature = "simd", target_arch = "x86_64", target_feature = "sse2"))]
+#[inline]
 fn by_doubles<T: Element>(
     loops: impl Loops<T, Lanes: crate::lanes::Doubles>,
     d: T,

@@ -1,5 +1,6 @@
 //! The divisor, and its operations on single values.
 
+use core::hint::select_unpredictable;
 use core::ops::{Div, DivAssign, Rem, RemAssign};
 
 use crate::element::Element;
@@ -22,7 +23,8 @@ use crate::methods::reciprocal;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Divisor<T> {
     /// Up to 32 bits, `floor((2^64 - 1) / |divisor|)` plus the type's `EXCESS`. At 64 bits, this
-    /// and the last two fields are a [`Magic`], taken apart so that a narrow divisor fits 16 bytes.
+    /// and the last two fields are the [`Magic`] of `|divisor|`, taken apart so that a narrow
+    /// divisor fits 16 bytes.
     multiplier: u64,
     divisor: T,
     shift: u8,
@@ -49,7 +51,7 @@ macro_rules! divisors {
                         shift: 0,
                         form: Form::Multiply,
                     },
-                    false => Magic::new(divisor as u64, $signed, 64),
+                    false => Magic::new(divisor.abs_diff(0) as u64, $signed, 64),
                 };
                 Some(Self { multiplier, divisor, shift, form })
             }
@@ -66,14 +68,15 @@ macro_rules! divisors {
             #[must_use]
             pub fn div_rem(self, n: $ty) -> ($ty, $ty) {
                 if !Self::NARROW {
-                    let quotient = self.magic().quotient::<$ty, u64>(n as u64) as $ty;
-                    return (quotient, n % self);
+                    let quotient = self.magic().single_quotient::<$ty>(n as u64) as $ty;
+                    let negative = $signed && (self.divisor as i64) < 0;
+                    return (select_unpredictable(negative, quotient.wrapping_neg(), quotient), n % self);
                 }
                 let (quotient, remainder) =
                     reciprocal::div_rem(n.magnitude(), self.divisor.magnitude(), self.rounded_down());
                 let with_sign = |value: u64, sign: $ty| {
                     let negative = $signed && (sign as i64) < 0;
-                    core::hint::select_unpredictable(negative, value.wrapping_neg(), value) as $ty
+                    select_unpredictable(negative, value.wrapping_neg(), value) as $ty
                 };
                 (with_sign(quotient, n ^ self.divisor), with_sign(remainder, n))
             }
@@ -104,9 +107,10 @@ macro_rules! divisors {
 
             #[inline]
             fn rem(self, divisor: Divisor<$ty>) -> $ty {
+                let d = divisor.divisor.magnitude();
                 match Divisor::<$ty>::NARROW {
-                    true => reciprocal::rem(self as i64, divisor.divisor.magnitude(), divisor.multiplier) as $ty,
-                    false => divisor.magic().remainder(self as u64, divisor.divisor) as $ty,
+                    true => reciprocal::rem(self as i64, d, divisor.multiplier) as $ty,
+                    false => divisor.magic().single_remainder::<$ty>(self as u64, d) as $ty,
                 }
             }
         }

@@ -45,7 +45,7 @@ pub trait MulHigh: Lanes {
 
 /// What vectors of 64-bit lanes have instead. Only the vector methods use it.
 #[cfg(feature = "simd")]
-#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
+#[cfg_attr(not(all(target_arch = "x86_64", target_feature = "sse2")), allow(dead_code))]
 pub trait Doubles: Lanes {
     /// Whether `mul` is one instruction, and not put together from `mul_halves`.
     const WHOLE_MULTIPLY: bool;
@@ -73,7 +73,7 @@ macro_rules! methods {
 }
 
 macro_rules! integers {
-    ($($ty:ty: $signed:ty, $double:ty;)*) => {$(
+    ($($ty:ty: $signed:ty, $double:ty, $signed_double:ty;)*) => {$(
         impl Lanes for $ty {
             const BITS: u32 = <$ty>::BITS;
 
@@ -101,7 +101,7 @@ macro_rules! integers {
                     ((self as $double * other as $double) >> <$ty>::BITS) as $ty
                 }
                 fn mul_high_signed(self, other: Self) -> Self {
-                    let product = (self as $signed as $double).wrapping_mul(other as $signed as $double);
+                    let product = self as $signed as $signed_double * other as $signed as $signed_double;
                     (product >> <$ty>::BITS) as $ty
                 }
                 fn saturating_increment(self) -> Self { self.saturating_add(1) }
@@ -111,7 +111,7 @@ macro_rules! integers {
 }
 
 integers! {
-    u16: i16, u32;
-    u32: i32, u64;
-    u64: i64, u128;
+    u16: i16, u32, i32;
+    u32: i32, u64, i64;
+    u64: i64, u128, i128;
 }

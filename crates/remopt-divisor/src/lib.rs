@@ -1,6 +1,6 @@
 //! Fast remainders, quotients and divisibility tests by a divisor that is known only at run time
-//! and used many times. Building a [`Divisor`] costs one hardware divide, and using it costs one or
-//! two multiplies.
+//! and used many times. Building a [`Divisor`] costs one divide, and using it costs one or two
+//! multiplies.
 //!
 //! ```
 //! use remopt_divisor::Divisor;
@@ -29,7 +29,8 @@
 //!
 //! # Slices
 //!
-//! For an array, the slice functions are several times as fast as a loop over the operators.
+//! To partition hashes, bucket timestamps or filter multiples, divide the whole slice in one call.
+//! It may have any length and alignment, and the results are those of the operators.
 //!
 //! ```
 //! use remopt_divisor::Divisor;
@@ -47,9 +48,19 @@
 //! assert_eq!(times, [0, 1, 2]);
 //! ```
 //!
-//! With the feature `simd` they use AVX-512, AVX2, SSE2 or NEON, whichever is the widest on the
-//! machine that runs them. On x86-64 that needs `std`. Without the feature they are plain loops, and
-//! the crate is `no_std` and has no `unsafe`. It has no dependencies either way.
+//! # The feature `simd`
+//!
+//! With it, each slice call takes the widest vectors of the machine that runs it, so a build for the
+//! baseline target needs no flags. Long slices then go several times as fast as with the operators.
+//!
+//! | Target | Types of up to 32 bits | 64 bits |
+//! |---|---|---|
+//! | x86-64, where detection needs `std` | AVX-512, AVX2 or SSE2 | AVX-512 or AVX2 |
+//! | little-endian aarch64 | NEON | plain loops |
+//! | others | plain loops | plain loops |
+//!
+//! Without it, which is the default, the slice functions are plain loops, and the crate is `no_std`
+//! and has no `unsafe`. It has no dependencies either way.
 
 #![no_std]
 #![cfg_attr(not(feature = "simd"), forbid(unsafe_code))]

@@ -29,6 +29,34 @@ impl<T: Copy> Slices<'_, T> {
             Self::InPlace(values) => values.iter_mut().for_each(|n| *n = f(*n)),
         }
     }
+
+    /// For 64-bit high multiplies, which LLVM would carry to vectors and back at a loss. The empty
+    /// `black_box` forbids that. It stops unrolling too, so the loop takes several values a turn.
+    #[inline(always)]
+    fn map_unvectorised(self, f: impl Fn(T) -> T + Copy) {
+        const UNROLL: usize = 8;
+        let f = move |n| {
+            core::hint::black_box(());
+            f(n)
+        };
+        match self {
+            Self::Apart(input, output) => {
+                let (groups, rest) = input.as_chunks::<UNROLL>();
+                let (output_groups, output_rest) = output.as_chunks_mut::<UNROLL>();
+                for (group, results) in groups.iter().zip(output_groups) {
+                    map_into(group, results, f);
+                }
+                map_into(rest, output_rest, f);
+            }
+            Self::InPlace(values) => {
+                let (groups, rest) = values.as_chunks_mut::<UNROLL>();
+                for group in groups {
+                    Slices::InPlace(group).map(f);
+                }
+                Slices::InPlace(rest).map(f);
+            }
+        }
+    }
 }
 
 #[inline(always)]
@@ -59,7 +87,8 @@ impl<T: Element> Loops<T> for Plain {
     type Lanes = T::Lane;
 
     fn map(self, slices: Slices<'_, T>, f: impl Fn(T::Lane) -> T::Lane + Copy) {
-        slices.map(|n| T::from_lane(f(n.to_lane())));
+        let f = move |n: T| T::from_lane(f(n.to_lane()));
+        if T::BITS < 64 { slices.map(f) } else { slices.map_unvectorised(f) }
     }
 
     fn test(self, input: &[T], flags: &mut [bool], f: impl Fn(T::Lane) -> bool + Copy) {

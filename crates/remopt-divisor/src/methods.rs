@@ -1,6 +1,6 @@
 //! The arithmetic: one method to a file, each with its derivation.
 
-#[cfg(all(feature = "simd", any(test, target_arch = "x86_64")))]
+#[cfg(all(feature = "simd", target_arch = "x86_64", target_feature = "sse2"))]
 pub(crate) mod doubles;
 pub(crate) mod inverse;
 pub(crate) mod magic;

@@ -1,7 +1,8 @@
 //! The slice methods against hardware division: as plain loops, at every vector width that the
-//! machine has, and on the model of AVX-512.
+//! machine has, and on the model of AVX-512 if it lacks that.
 
 use core::fmt::Debug;
+use std::boxed::Box;
 use std::vec::Vec;
 
 use fastrand::Rng;
@@ -14,19 +15,21 @@ trait Hardware: Element + Debug + PartialEq + 'static {
     fn div_rem(self, d: Self) -> (Self, Self);
 }
 
-type Runner<T> = std::boxed::Box<dyn Fn(T, Job<'_, T>)>;
+type Runner<T> = Box<dyn Fn(T, Job<'_, T>)>;
 
 fn runners<T: Hardware>() -> Vec<(&'static str, Runner<T>)> {
     let mut runners: Vec<(_, Runner<T>)> = Vec::new();
     for (bits, name) in vector_widths().chain([(0, "plain loops")]) {
-        runners.push((name, std::boxed::Box::new(move |d, job| run(d, job, bits))));
+        runners.push((name, Box::new(move |d, job| run(d, job, bits))));
     }
-    #[cfg(feature = "simd")]
-    runners.push(("the model", std::boxed::Box::new(run_on_the_model)));
+    #[cfg(all(feature = "simd", target_arch = "x86_64"))]
+    if vector_widths().all(|(bits, _)| bits < 512) {
+        runners.push(("the model", Box::new(run_on_the_model)));
+    }
     runners
 }
 
-#[cfg(feature = "simd")]
+#[cfg(all(feature = "simd", target_arch = "x86_64"))]
 fn run_on_the_model<T: Element>(d: T, job: Job<'_, T>) {
     use crate::simd::{model::Model, vector::Vectors};
     match (
@@ -106,7 +109,8 @@ fn divisors<T: Hardware>(rng: &mut Rng) -> Vec<T> {
 }
 
 /// Every method errs most at the ends of the range, and shows it first beside a multiple, or half
-/// way between two, where an estimate is rounded. The doubles also lose most when the low 14 or 32 bits are ones.
+/// way between two, where an estimate is rounded. The doubles also lose most when the low 14 or 32
+/// bits are ones.
 fn numerators<T: Hardware>(d: T, rng: &mut Rng) -> Vec<T> {
     let (top, size) = (1u64 << (T::BITS - 1), d.magnitude());
     let mut seeds = std::vec![0, size, top - 1, top, u64::MAX, u64::MAX << 32, u32::MAX.into()];
@@ -223,6 +227,20 @@ fn folding_at_the_largest_multiples_and_ties() {
     }
 }
 
+/// The estimate is lowest for the least divisors, at large multiples whose 14 dropped bits are all
+/// ones. Below `2^16` it would fail there, so those divisors show that folding takes over in time.
+#[test]
+fn estimates_at_the_multiples_that_lose_most() {
+    for d in ((1 << 15) + 1..1 << 17).step_by(202).chain((1 << 16) + 1..(1 << 16) + 200) {
+        let largest = u64::MAX - u64::MAX % d;
+        let multiples = (0..1 << 14).map(|index| largest - index * d);
+        let worst = multiples.max_by_key(|n| n & 0x3fff).unwrap();
+        let input: Vec<u64> =
+            (0..64).map(|index| worst - ((index / 2 * d) << 14) - index % 2).collect();
+        check(d, &input, 0);
+    }
+}
+
 #[test]
 #[cfg(all(feature = "simd", any(target_arch = "x86_64", target_arch = "aarch64")))]
 fn every_width_of_the_machine_is_offered() {
@@ -235,4 +253,5 @@ fn every_width_of_the_machine_is_offered() {
     };
     let expected = expected.into_iter().filter_map(|(bits, present)| present.then_some(bits));
     assert!(vector_widths().map(|(bits, _)| bits).eq(expected));
+    std::println!("tested on {:?}", vector_widths().map(|(_, name)| name).collect::<Vec<_>>());
 }

@@ -20,6 +20,7 @@ const ESTIMATED_FROM: u64 = 1 << 16;
 const DROPPED_BITS: u32 = 14;
 
 /// Writes the remainders or the quotients, with a loop of its own for each size of divisor.
+#[inline]
 pub(crate) fn divide<const REMAINDERS: bool, T, L>(loops: L, divisor: T, slices: Slices<'_, T>)
 where
     T: Element,

@@ -12,6 +12,7 @@ use crate::lanes::Lanes;
 use crate::loops::Loops;
 use crate::methods::power_of_two;
 
+#[inline]
 pub(crate) fn divides<T: Element, L: Loops<T>>(loops: L, d: T, input: &[T], flags: &mut [bool]) {
     let d = d.magnitude();
     let k = d.trailing_zeros();

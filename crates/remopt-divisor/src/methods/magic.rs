@@ -6,13 +6,15 @@
 //! **Unsigned.** If `e <= 2^s`, the excess is under `1/d`, and the floor is the quotient. Otherwise
 //! `c - 1` falls short by `d - e < 2^s`, so `(c - 1)·x / m` is below `x/d` by less than `1/d`. Its floor is
 //! the quotient of `n` when `x = n + 1`, and also for any other `x` of that quotient that is no multiple
-//! of `d`. For even `d`, `n | 1` is one. For odd `d`, the increment may saturate, because `2^W - 1` is no
+//! of `d`. For even `d`, `n | 1` is one. Or the increment may saturate, because `2^W - 1` is no
 //! multiple: if it were, `d - e` would be `m mod d = 2^s`.
 //!
 //! **Signed.** Now `|n| <= 2^(W-1)`, so the excess is always under `1/d` in size. It has the sign of
 //! `n`, so a negative floor is one below the truncated quotient. A negative divisor negates `c`. As a
 //! signed lane, `±c` reads `2^W` too low or too high, which adding or subtracting `n` makes good. That step
 //! is saved where `m / 2` serves for `m`, which is when its own `e` is under `2^s`.
+
+use core::hint::select_unpredictable;
 
 use crate::element::Element;
 use crate::lanes::{Lanes, MulHigh};
@@ -65,7 +67,7 @@ impl Magic {
     }
 
     #[inline(always)]
-    pub(crate) fn quotient<T: Element, V: MulHigh>(self, n: V) -> V {
+    fn quotient<T: Element, V: MulHigh>(self, n: V) -> V {
         let (c, s) = (n.splat(self.multiplier), u32::from(self.shift));
         match (T::SIGNED, self.form) {
             (_, Form::Shift) => power_of_two::quotient::<T, V>(n, s, self.multiplier),
@@ -79,10 +81,38 @@ impl Magic {
     }
 
     #[inline(always)]
-    pub(crate) fn remainder<T: Element, V: MulHigh>(self, n: V, d: T) -> V {
+    fn remainder<T: Element, V: MulHigh>(self, n: V, d: T) -> V {
         match self.form {
             Form::Shift => power_of_two::remainder::<T, V>(n, self.shift.into()),
             _ => n.sub(self.quotient::<T, V>(n).mul(n.splat(d.to_u64()))),
+        }
+    }
+
+    /// The quotient of one 64-bit value by the divisor's magnitude, for which `self` was made.
+    ///
+    /// Only powers of two take a branch. LLVM moves the selects out of a loop with one divisor, and
+    /// in a loop over many they cannot be mispredicted.
+    #[inline(always)]
+    pub(crate) fn single_quotient<T: Element>(self, n: u64) -> u64 {
+        let (c, s) = (self.multiplier, u32::from(self.shift));
+        let as_it_is = self.form == Form::Multiply;
+        if self.form == Form::Shift {
+            power_of_two::quotient::<T, _>(n, s, 0)
+        } else if T::SIGNED {
+            n.mul_high_signed(c)
+                .add(select_unpredictable(as_it_is, 0, n))
+                .shr_signed(s)
+                .sub(n.signs())
+        } else {
+            select_unpredictable(as_it_is, n, n.saturating_increment()).mul_high(c).shr(s)
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn single_remainder<T: Element>(self, n: u64, magnitude: u64) -> u64 {
+        match self.form {
+            Form::Shift => power_of_two::remainder::<T, _>(n, self.shift.into()),
+            _ => n.sub(self.single_quotient::<T>(n).mul(magnitude)),
         }
     }
 }
@@ -93,6 +123,7 @@ fn truncate<V: Lanes>(product: V, s: u32) -> V {
 }
 
 /// Writes the remainders or the quotients, with a loop of its own for each form.
+#[inline]
 pub(crate) fn divide<const REMAINDERS: bool, T, L>(loops: L, d: T, slices: Slices<'_, T>)
 where
     T: Element,

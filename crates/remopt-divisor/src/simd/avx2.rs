@@ -3,9 +3,13 @@
 use core::arch::x86_64::*;
 
 use crate::lanes::{Doubles, Lanes, MulHigh};
-use crate::simd::vector::{Vector, intrinsics, register};
+use crate::simd::vector::{Vector, instruction, intrinsics, register};
 
 register!(Avx2(__m256i), "AVX2", "avx2", "fma");
+
+instruction!(mul_high_u16(__m256i, ymm_reg, "avx2"), "vpmulhuw {result}, {a}, {b}");
+instruction!(mul_low_halves(__m256i, ymm_reg, "avx2"), "vpmuludq {result}, {a}, {b}");
+instruction!(mul_signed_halves(__m256i, ymm_reg, "avx2"), "vpmuldq {result}, {a}, {b}");
 
 impl<const W: u32> Avx2<W> {
     intrinsics! {
@@ -109,17 +113,17 @@ impl<const W: u32> MulHigh for Avx2<W> {
     intrinsics! {
         fn mul_high(self, other: Self) -> Self {
             if W == 16 {
-                return Self(_mm256_mulhi_epu16(self.0, other.0));
+                return Self(mul_high_u16(self.0, other.0));
             }
-            let even = Self(_mm256_mul_epu32(self.0, other.0));
-            even.high_halves(_mm256_mul_epu32(self.odd_lanes(), other.odd_lanes()))
+            let even = Self(mul_low_halves(self.0, other.0));
+            even.high_halves(mul_low_halves(self.odd_lanes(), other.odd_lanes()))
         }
         fn mul_high_signed(self, other: Self) -> Self {
             if W == 16 {
                 return Self(_mm256_mulhi_epi16(self.0, other.0));
             }
-            let even = Self(_mm256_mul_epi32(self.0, other.0));
-            even.high_halves(_mm256_mul_epi32(self.odd_lanes(), other.odd_lanes()))
+            let even = Self(mul_signed_halves(self.0, other.0));
+            even.high_halves(mul_signed_halves(self.odd_lanes(), other.odd_lanes()))
         }
         fn saturating_increment(self) -> Self {
             let one = self.splat(1);
@@ -135,7 +139,7 @@ impl<const W: u32> Doubles for Avx2<W> {
     const WHOLE_MULTIPLY: bool = false;
 
     intrinsics! {
-        fn mul_halves(self, other: Self) -> Self { Self(_mm256_mul_epu32(self.0, other.0)) }
+        fn mul_halves(self, other: Self) -> Self { Self(mul_low_halves(self.0, other.0)) }
         fn float_add(self, other: f64) -> Self {
             let sum = _mm256_add_pd(_mm256_castsi256_pd(self.0), _mm256_set1_pd(other));
             Self(_mm256_castpd_si256(sum))

@@ -3,9 +3,15 @@
 use core::arch::x86_64::*;
 
 use crate::lanes::{Doubles, Lanes, MulHigh};
-use crate::simd::vector::{Vector, intrinsics, register};
+use crate::simd::vector::{Vector, instruction, intrinsics, register};
 
 register!(Avx512(__m512i), "AVX-512", "avx512f", "avx512bw", "avx512dq");
+
+instruction!(mul_high_u16(__m512i, zmm_reg, "avx512bw"), "vpmulhuw {result}, {a}, {b}");
+instruction!(mul_low_halves(__m512i, zmm_reg, "avx512f"), "vpmuludq {result}, {a}, {b}");
+instruction!(mul_signed_halves(__m512i, zmm_reg, "avx512f"), "vpmuldq {result}, {a}, {b}");
+instruction!(rotate_u32(__m512i, zmm_reg, "avx512f"), "vprorvd {result}, {a}, {b}");
+instruction!(rotate_u64(__m512i, zmm_reg, "avx512f"), "vprorvq {result}, {a}, {b}");
 
 impl<const W: u32> Avx512<W> {
     intrinsics! {
@@ -80,8 +86,8 @@ impl<const W: u32> Lanes for Avx512<W> {
         fn rotr(self, count: u32) -> Self {
             Self(match W {
                 16 => self.shr(count).or(self.shl(W - count)).0,
-                32 => _mm512_rorv_epi32(self.0, self.splat(count.into()).0),
-                _ => _mm512_rorv_epi64(self.0, self.splat(count.into()).0),
+                32 => rotate_u32(self.0, self.splat(count.into()).0),
+                _ => rotate_u64(self.0, self.splat(count.into()).0),
             })
         }
         fn below(self, other: Self) -> u32 {
@@ -98,17 +104,17 @@ impl<const W: u32> MulHigh for Avx512<W> {
     intrinsics! {
         fn mul_high(self, other: Self) -> Self {
             if W == 16 {
-                return Self(_mm512_mulhi_epu16(self.0, other.0));
+                return Self(mul_high_u16(self.0, other.0));
             }
-            let even = Self(_mm512_mul_epu32(self.0, other.0));
-            even.high_halves(_mm512_mul_epu32(self.odd_lanes(), other.odd_lanes()))
+            let even = Self(mul_low_halves(self.0, other.0));
+            even.high_halves(mul_low_halves(self.odd_lanes(), other.odd_lanes()))
         }
         fn mul_high_signed(self, other: Self) -> Self {
             if W == 16 {
                 return Self(_mm512_mulhi_epi16(self.0, other.0));
             }
-            let even = Self(_mm512_mul_epi32(self.0, other.0));
-            even.high_halves(_mm512_mul_epi32(self.odd_lanes(), other.odd_lanes()))
+            let even = Self(mul_signed_halves(self.0, other.0));
+            even.high_halves(mul_signed_halves(self.odd_lanes(), other.odd_lanes()))
         }
         fn saturating_increment(self) -> Self {
             let one = self.splat(1);
@@ -124,7 +130,7 @@ impl<const W: u32> Doubles for Avx512<W> {
     const WHOLE_MULTIPLY: bool = true;
 
     intrinsics! {
-        fn mul_halves(self, other: Self) -> Self { Self(_mm512_mul_epu32(self.0, other.0)) }
+        fn mul_halves(self, other: Self) -> Self { Self(mul_low_halves(self.0, other.0)) }
         fn float_add(self, other: f64) -> Self {
             let sum = _mm512_add_pd(_mm512_castsi512_pd(self.0), _mm512_set1_pd(other));
             Self(_mm512_castpd_si512(sum))

@@ -3,9 +3,11 @@
 use core::arch::x86_64::*;
 
 use crate::lanes::{Lanes, MulHigh};
-use crate::simd::vector::{Vector, intrinsics, register};
+use crate::simd::vector::{Vector, instruction, intrinsics, register};
 
 register!(Sse2(__m128i), "SSE2");
+
+instruction!(mul_high_u16(__m128i, "sse2"), "pmulhuw {a}, {b}");
 
 impl<const W: u32> Sse2<W> {
     intrinsics! {
@@ -88,7 +90,7 @@ impl<const W: u32> MulHigh for Sse2<W> {
     intrinsics! {
         fn mul_high(self, other: Self) -> Self {
             Self(match W {
-                16 => _mm_mulhi_epu16(self.0, other.0),
+                16 => mul_high_u16(self.0, other.0),
                 _ => self.products(other).1,
             })
         }

@@ -1,8 +1,9 @@
-//! Detection, and the loops over vectors. All of the crate's `unsafe` is written here, for two needs.
+//! Detection, and the loops over vectors. All of the crate's `unsafe` is written here, for three needs.
 //!
 //! - An instruction may run only on a machine that has it. The first vector of a loop is made by
 //!   [`Vectors`], which exists only after detection, and every other is made from a vector.
 //! - Vectors are loaded and stored through pointers, which lets one loop work in place or apart.
+//! - A few instructions are written as assembly, because their intrinsics compile badly in loops.
 
 #![allow(unsafe_code)]
 
@@ -78,6 +79,36 @@ macro_rules! intrinsics {
     )*};
 }
 
+/// Defines a function that is exactly one instruction, from `{a}` and `{b}` to `{result}`, or in SSE2's
+/// form, from `{a}` and `{b}` to `{a}`.
+///
+/// Some intrinsics are several generic operations, which LLVM must recognise as the instruction.
+/// When one operand is a loop's constant, it hoists part of them and emits up to five instructions.
+#[cfg(target_arch = "x86_64")]
+macro_rules! instruction {
+    ($name:ident(__m128i, $feature:literal), $text:literal) => {
+        instruction!($name(a, b, result): __m128i, $feature, $text,
+            a = inlateout(xmm_reg) a => result, b = in(xmm_reg) b);
+    };
+    ($name:ident($ty:ty, $class:ident, $feature:literal), $text:literal) => {
+        instruction!($name(a, b, result): $ty, $feature, $text,
+            result = lateout($class) result, a = in($class) a, b = in($class) b);
+    };
+    ($name:ident($a:ident, $b:ident, $result:ident): $ty:ty, $feature:literal, $($assembly:tt)*) => {
+        #[inline]
+        #[target_feature(enable = $feature)]
+        #[allow(unsafe_code)]
+        fn $name($a: $ty, $b: $ty) -> $ty {
+            let $result;
+            // SAFETY: the function's feature has the instruction, which writes only its result.
+            unsafe { core::arch::asm!($($assembly)*, options(pure, nomem, nostack, preserves_flags)) };
+            $result
+        }
+    };
+}
+
+#[cfg(target_arch = "x86_64")]
+pub(crate) use instruction;
 pub(crate) use {intrinsics, register};
 
 /// The loops over `V`, and the proof that the machine has it.
@@ -113,6 +144,7 @@ impl<T: Element, V: Vector> Loops<T> for Vectors<V> {
 
     /// The first and last vectors overlap the others, so that those are stored aligned and no single
     /// values are left. They are read first and written last, which is right in place too.
+    #[inline]
     fn map(self, slices: Slices<'_, T>, f: impl Fn(V) -> V + Copy) {
         let (input, output, length) = match slices {
             Slices::Apart(input, output) => {
@@ -159,6 +191,7 @@ impl<T: Element, V: Vector> Loops<T> for Vectors<V> {
     }
 
     /// Several vectors make one of flags, so here it is the loads that are aligned.
+    #[inline]
     fn test(self, input: &[T], flags: &mut [bool], f: impl Fn(V) -> V::Mask + Copy) {
         let length = input.len().min(flags.len());
         let last = length.checked_sub(size_of::<V>()).expect("the flags fill a vector");
