@@ -87,7 +87,7 @@ impl Pass {
         let facts = Facts::new(func, &structure, &uses);
         let divisions = find::divisions(&facts);
         let (edits, report) = decide::decide(&facts, divisions, &self.options, &mut self.planner);
-        emit::apply(func, &structure, &edits, &self.options);
+        emit::apply(func, &structure, &uses, &edits, &self.options);
 
         let all = report.sites().iter().chain(report.quotients());
         all.for_each(|site| log::debug!("{}: {site}", func.name));

@@ -1,14 +1,13 @@
 //! Puts new values in the place of old ones, and removes what that leaves unused.
 
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
-use cranelift_codegen::entity::EntityRef;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Function, Inst, InstBuilder, TrapCode, Value, ValueLabelAssignments};
 use remopt_core::arith::bits::Cond;
 
 use super::lower::compare_with;
-use crate::ir::Map;
 use crate::ir::insts::is_pure;
+use crate::ir::{Map, Uses};
 
 pub(super) struct Replacer {
     /// With the self-check, the trap for a new value that differs from the old.
@@ -17,11 +16,21 @@ pub(super) struct Replacer {
     replaced: Vec<Inst>,
     /// Values that have lost a use.
     released: Vec<Value>,
+    /// Values that have gained the uses of others.
+    stand_ins: Vec<Value>,
+    /// The number of the first instruction that is not original.
+    first_new: u32,
 }
 
 impl Replacer {
-    pub fn new(check: Option<TrapCode>) -> Self {
-        Self { check, replaced: Vec::new(), released: Vec::new() }
+    pub fn new(func: &Function, check: Option<TrapCode>) -> Self {
+        Self {
+            check,
+            replaced: Vec::new(),
+            released: Vec::new(),
+            stand_ins: Vec::new(),
+            first_new: func.dfg.num_insts() as u32,
+        }
     }
 
     /// Makes `old` an alias of `new`, so that no use needs rewriting. For the self-check, `expected`
@@ -49,6 +58,7 @@ impl Replacer {
         func.dfg.clear_results(inst);
         func.dfg.change_to_alias(old, new);
         self.replaced.push(inst);
+        self.stand_ins.push(new);
     }
 
     /// Gives a branch, select or trap a new condition.
@@ -61,30 +71,37 @@ impl Replacer {
             trap_unless_equal(&mut cursor, expected, new, code);
         }
         self.released.push(old);
+        self.stand_ins.push(new);
     }
 
     /// Removes the replaced instructions, then the arithmetic and the `retired` divides that are dead.
-    pub fn finish(mut self, func: &mut Function, retired: &[Inst]) {
+    pub fn finish(mut self, func: &mut Function, uses: &Uses, retired: &[Inst]) {
         for &inst in &self.replaced {
             self.released.extend(func.dfg.inst_args(inst));
             func.layout.remove_inst(inst);
         }
         self.released.extend(retired.iter().flat_map(|&inst| func.dfg.inst_results(inst)));
         let retired: Map<Inst, ()> = retired.iter().map(|&inst| (inst, ())).collect();
-        let mut counts = count_uses(func);
+        // Only original values are removed. One that new code reads stays.
+        let added = (self.first_new..func.dfg.num_insts() as u32)
+            .flat_map(|index| func.dfg.inst_values(Inst::from_u32(index)));
+        let kept =
+            added.chain(self.stand_ins).map(|value| (func.dfg.resolve_aliases(value), usize::MAX));
+        let mut counts: Map<Value, usize> = kept.collect();
         while let Some(value) = self.released.pop() {
             let value = func.dfg.resolve_aliases(value);
-            let Some(inst) =
-                func.dfg.value_def(value).inst().filter(|_| counts[value.index()] == 0)
-            else {
+            let is_removable = |&inst: &Inst| {
+                inst.as_u32() < self.first_new
+                    && func.layout.inst_block(inst).is_some()
+                    && (is_pure(func, inst) || retired.contains_key(&inst))
+            };
+            let Some(inst) = func.dfg.value_def(value).inst().filter(is_removable) else {
                 continue;
             };
-            if func.layout.inst_block(inst).is_some()
-                && (is_pure(func, inst) || retired.contains_key(&inst))
-            {
+            if *counts.entry(value).or_insert_with(|| remaining_uses(func, uses, value)) == 0 {
                 func.layout.remove_inst(inst);
                 for &operand in func.dfg.inst_args(inst) {
-                    counts[func.dfg.resolve_aliases(operand).index()] -= 1;
+                    counts.entry(func.dfg.resolve_aliases(operand)).and_modify(|count| *count -= 1);
                     self.released.push(operand);
                 }
             }
@@ -92,19 +109,12 @@ impl Replacer {
     }
 }
 
-fn count_uses(func: &Function) -> Vec<u32> {
-    let (dfg, mut counts) = (&func.dfg, vec![0; func.dfg.num_values()]);
-    let mut count = |value: Value| counts[dfg.resolve_aliases(value).index()] += 1;
-    for block in func.layout.blocks() {
-        let mut insts = func.layout.block_insts(block);
-        insts
-            .next_back()
-            .into_iter()
-            .flat_map(|branch| dfg.inst_values(branch))
-            .for_each(&mut count);
-        insts.for_each(|inst| dfg.inst_args(inst).iter().copied().for_each(&mut count));
-    }
-    counts
+fn remaining_uses(func: &Function, uses: &Uses, value: Value) -> usize {
+    let still_uses = |&user: &Inst| {
+        func.layout.inst_block(user).is_some()
+            && func.dfg.inst_values(user).any(|arg| func.dfg.resolve_aliases(arg) == value)
+    };
+    uses.of(value).filter(still_uses).count()
 }
 
 fn trap_unless_equal(cursor: &mut FuncCursor<'_>, a: Value, b: Value, code: TrapCode) {

@@ -16,7 +16,7 @@ use super::steps::{Place, Scope, Steps};
 use super::{constants, premises};
 use crate::decide::{Answer, Operands, Premise, Rewrite, Source, Stepped};
 use crate::find::{Division, Kind, Test};
-use crate::ir::{Map, Structure};
+use crate::ir::{Map, Structure, Uses};
 use crate::options::Options;
 use crate::report::Plan;
 
@@ -49,22 +49,22 @@ struct Results {
 }
 
 impl<'a> Rewriter<'a> {
-    pub fn new(structure: &'a Structure, options: &Options) -> Self {
+    pub fn new(func: &Function, structure: &'a Structure, options: &Options) -> Self {
         let check = options.self_check.then_some(options.self_check_trap);
         Self {
             structure,
             check,
             steps: Steps::new(structure, options),
             preheaders: Preheaders::new(structure),
-            replacer: Replacer::new(check),
+            replacer: Replacer::new(func, check),
             guards: Vec::new(),
             rings: Map::default(),
         }
     }
 
-    pub fn finish(self, func: &mut Function, retired: &[Inst]) {
+    pub fn finish(self, func: &mut Function, uses: &Uses, retired: &[Inst]) {
         self.guards.into_iter().rev().for_each(|guard| guard.split(func));
-        self.replacer.finish(func, retired);
+        self.replacer.finish(func, uses, retired);
     }
 
     pub fn rewrite(&mut self, func: &mut Function, rewrite: &Rewrite) {

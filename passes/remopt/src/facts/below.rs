@@ -44,10 +44,17 @@ impl Proof<'_> {
         let Some(budget) = self.budget.checked_sub(1) else { return false };
         self.budget = budget;
         self.assumed.contains(&value)
-            || facts.range(value, point).unsigned().1 < self.least
+            || self.is_small(value, point)
             || self.is_compared(value, point)
             || self.is_remainder(value, point)
             || self.is_choice(value)
+    }
+
+    fn is_small(&self, value: Value, point: Point) -> bool {
+        match self.facts.constant(value) {
+            Some(bits) => bits < self.least,
+            None => self.least > 1 && self.facts.range(value, point).unsigned().1 < self.least,
+        }
     }
 
     fn is_divisor(&self, value: Value) -> bool {
@@ -61,7 +68,7 @@ impl Proof<'_> {
     fn is_compared(&mut self, value: Value, point: Point) -> bool {
         let relations = self.facts.relations(point);
         relations.iter().flat_map(|relation| relation.both_ways()).any(
-            |Relation { left, cond, right }| {
+            |Relation { left, cond, right, .. }| {
                 left == value
                     && right.is_some_and(|right| self.is_divisor(right))
                     && match cond {

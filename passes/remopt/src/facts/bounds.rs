@@ -50,7 +50,7 @@ impl Facts<'_> {
         let is_tested = counter.start == exit.counter.start
             && [counter.step, exit.counter.step] == [1, 1]
             && exit.offset <= 1;
-        let starts_short = |Relation { left, cond, right }: Relation| {
+        let starts_short = |Relation { left, cond, right, .. }: Relation| {
             (is_tested
                 && left == counter.start
                 && right == exit.limit

@@ -6,11 +6,11 @@ use cranelift_codegen::ir::{Block, Inst, InstructionData, Opcode, Value};
 use remopt_core::arith::bits::Cond;
 
 use super::knowledge::{Facts, Point, Relation};
-use crate::ir::insts::{cond, defining};
+use crate::ir::insts::{cond, defining, unary};
 
 /// How many of the nearest relations a point keeps, and how many dominators it looks through.
-const MOST_RELATIONS: usize = 16;
-const MOST_DOMINATORS: usize = 48;
+const MOST_RELATIONS: usize = 12;
+const MOST_DOMINATORS: usize = 32;
 /// How many operations deep a condition is taken apart.
 const MOST_DEPTH: u32 = 5;
 
@@ -87,7 +87,7 @@ impl Facts<'_> {
 
     /// Adds what follows from `value` being other than zero, or from its being zero.
     fn add_condition(&self, value: Value, is_set: bool, depth: u32, all: &mut Vec<Relation>) {
-        let value = self.source(value);
+        let (value, with_zero) = (self.source(value), if is_set { Cond::Ne } else { Cond::Eq });
         let mut recurse = |inner: Value, is_set: bool| {
             self.add_condition(inner, is_set, depth - 1, all);
         };
@@ -98,7 +98,7 @@ impl Facts<'_> {
                     (Cond::Eq | Cond::Ne, Some((inner, 0))) => recurse(inner, cond == Cond::Ne),
                     _ => {
                         let [left, right] = args.map(|arg| self.source(arg));
-                        all.push(Relation { left, cond, right: Some(right) });
+                        all.push(self.relation(left, cond, Some(right)));
                     }
                 }
             }
@@ -110,22 +110,31 @@ impl Facts<'_> {
             {
                 let unknown = args.into_iter().filter(|&arg| self.constant(arg).is_none());
                 unknown.for_each(|arg| recurse(arg, is_set));
-                all.push(Relation::with_zero(value, is_set));
+                all.push(self.relation(value, with_zero, None));
             }
-            _ => all.push(Relation::with_zero(value, is_set)),
+            _ => all.push(self.relation(value, with_zero, None)),
         }
+    }
+
+    fn relation(&self, left: Value, cond: Cond, right: Option<Value>) -> Relation {
+        let base = |side: Value| match unary(self.func, side) {
+            Some((Opcode::Uextend | Opcode::Sextend, narrow)) => self.offset(narrow).0,
+            _ => self.offset(side).0,
+        };
+        Relation { left, cond, right, bases: [Some(base(left)), right.map(base)] }
     }
 }
 
 impl Relation {
-    fn with_zero(left: Value, is_set: bool) -> Self {
-        Self { left, cond: if is_set { Cond::Ne } else { Cond::Eq }, right: None }
-    }
-
     /// The relation as it stands, and with its sides exchanged.
     pub fn both_ways(self) -> impl Iterator<Item = Self> {
-        let exchanged =
-            self.right.map(|left| Self { left, cond: self.cond.swapped(), right: Some(self.left) });
+        let [first, second] = self.bases;
+        let exchanged = self.right.map(|left| Self {
+            left,
+            cond: self.cond.swapped(),
+            right: Some(self.left),
+            bases: [second, first],
+        });
         [self].into_iter().chain(exchanged)
     }
 }

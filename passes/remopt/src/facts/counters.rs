@@ -104,7 +104,7 @@ impl Facts<'_> {
     pub(super) fn exit(&self, of: Loop) -> Option<Exit> {
         let mut back_edges = self.structure.back_edges(of);
         let edge = back_edges.next().filter(|_| back_edges.next().is_none())?;
-        let as_exit = |Relation { left, cond, right }: Relation| {
+        let as_exit = |Relation { left, cond, right, .. }: Relation| {
             let (base, offset) = self.offset(left);
             let counter = self.counter(base).filter(|counter| counter.of == of)?;
             (cond != Cond::Eq && right.is_none_or(|limit| self.is_known_ahead(limit, of)))

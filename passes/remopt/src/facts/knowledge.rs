@@ -45,6 +45,8 @@ pub(super) struct Relation {
     pub left: Value,
     pub cond: Cond,
     pub right: Option<Value>,
+    /// For each side, the value that it is a constant away from.
+    pub bases: [Option<Value>; 2],
 }
 
 /// A parameter of a loop's header that every trip raises by one constant.

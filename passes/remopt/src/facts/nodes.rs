@@ -37,20 +37,20 @@ impl Facts<'_> {
         }
         let (base, offset) = self.offset(value);
         let constraint = |relation: Relation| {
-            let narrow = match unary(self.func, relation.left) {
-                Some((Opcode::Uextend | Opcode::Sextend, narrow))
-                    if self.source(narrow) == base =>
-                {
-                    base
+            let side = match unary(self.func, relation.left) {
+                Some((Opcode::Uextend | Opcode::Sextend, narrow)) if relation.left != base => {
+                    narrow
                 }
                 _ => relation.left,
             };
-            let (other_base, other_offset) = self.offset(narrow);
+            let (other_base, other_offset) = self.offset(side);
             (other_base == base).then_some((relation, offset.wrapping_sub(other_offset)))
         };
+        let concerns =
+            |relation: &Relation| relation.left == base || relation.bases[0] == Some(base);
         let relations = self.relations(point);
         let all = relations.iter().flat_map(|relation| relation.both_ways());
-        Operand { value, constraints: all.filter_map(constraint).collect() }
+        Operand { value, constraints: all.filter(concerns).filter_map(constraint).collect() }
     }
 
     pub(super) fn node(&self, value: Value) -> Node {
@@ -93,7 +93,7 @@ impl Operand {
 
     /// `loosely` trusts nothing of a relation's left side but the relation.
     fn narrow(&self, mut range: Range, lookup: Lookup<'_>, loosely: bool) -> Option<Range> {
-        for &(Relation { left, cond, right }, offset) in &self.constraints {
+        for &(Relation { left, cond, right, .. }, offset) in &self.constraints {
             let mut known = if left == self.value { range } else { lookup(left)? };
             if loosely && left != self.value {
                 known = Range::full(known.width());

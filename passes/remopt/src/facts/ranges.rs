@@ -16,7 +16,7 @@ use crate::ir::Map;
 use crate::ir::insts::width;
 
 /// How many values a slice holds before the rest are taken to be unbounded.
-const MOST_NODES: usize = 192;
+const MOST_NODES: usize = 96;
 /// From this sweep on, a choice that still grows is widened, and later made unbounded.
 const WIDEN_FROM: u32 = 3;
 const GIVE_UP_FROM: u32 = 10;

@@ -7,12 +7,12 @@ use remopt_core::arith::range::Range;
 use super::knowledge::Facts;
 use super::rules::{Rule, rule};
 use crate::ir::Edge;
-use crate::ir::insts::{address, definition, is_pure, width};
+use crate::ir::insts::{address, defining, definition, is_pure, width};
 
 /// How many block parameters may hand one value on.
 const MOST_PARAMETERS: usize = 32;
 /// How many edges into one block are followed.
-const MOST_EDGES: usize = 256;
+const MOST_EDGES: usize = 16;
 /// How many operations deep a constant or an equality is looked for.
 const MOST_DEPTH: u32 = 4;
 /// How many additions of constants are stripped, which is enough for an unrolled loop.
@@ -73,11 +73,22 @@ impl Facts<'_> {
 
     /// The bits of an integer that is computed from constants alone.
     pub fn constant(&self, value: Value) -> Option<u128> {
-        self.fold(value, MOST_DEPTH)?.as_constant()
+        let value = self.source(value);
+        match defining(self.func, value)? {
+            InstructionData::UnaryImm { opcode: Opcode::Iconst, imm } => {
+                Some(imm.bits() as u128 & mask(width(self.func, value)))
+            }
+            InstructionData::Unary { .. } | InstructionData::Binary { .. } => {
+                self.fold(value, MOST_DEPTH)?.as_constant()
+            }
+            _ => None,
+        }
     }
 
     fn fold(&self, value: Value, depth: u32) -> Option<Range> {
         let value = self.source(value);
+        // Most values fail here, sooner than their rule could be found.
+        defining(self.func, value).filter(|data| !data.opcode().can_load())?;
         let (inst, rule) = rule(self.func, value)?;
         let operand =
             |index: usize| self.fold(self.func.dfg.inst_args(inst)[index], depth.checked_sub(1)?);

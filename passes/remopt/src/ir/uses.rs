@@ -42,23 +42,26 @@ impl Uses {
     }
 
     fn visit(&mut self, func: &Function, block: Block, inst: Inst) {
-        let data = &func.dfg.insts[inst];
-        match *data {
-            InstructionData::UnaryImm { .. } => return,
-            InstructionData::Binary { opcode, .. } if is_divide(opcode) => self.divides.push(inst),
-            InstructionData::CondTrap { .. } => self.traps.entry(block).or_default().push(inst),
-            _ => {}
-        }
-        let record = |value: Value| {
+        use InstructionData::{Binary, CondTrap, IntCompare, Load, Store, Unary, UnaryImm};
+        let mut record = |value: Value| {
             let last = &mut self.last[func.dfg.resolve_aliases(value).index()];
             self.entries.push((inst, *last));
             *last = self.entries.len() as u32;
         };
-        // The walk that covers block arguments is slower.
-        if data.opcode().is_branch() {
-            func.dfg.inst_values(inst).for_each(record);
-        } else {
-            func.dfg.inst_args(inst).iter().copied().for_each(record);
+        // This runs for every instruction, so the common formats skip the general walk.
+        match func.dfg.insts[inst] {
+            UnaryImm { .. } => {}
+            Unary { arg, .. } | Load { arg, .. } => record(arg),
+            IntCompare { args, .. } | Store { args, .. } => args.into_iter().for_each(record),
+            Binary { opcode, args } => {
+                args.into_iter().for_each(record);
+                self.divides.extend(is_divide(opcode).then_some(inst));
+            }
+            CondTrap { arg, .. } => {
+                record(arg);
+                self.traps.entry(block).or_default().push(inst);
+            }
+            _ => func.dfg.inst_values(inst).for_each(record),
         }
     }
 
