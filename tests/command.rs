@@ -101,6 +101,7 @@ fn json_has_its_documented_fields() {
     });
     let expected = json!({
         "file": "<stdin>", "line": 1, "name": "%bucket", "target": "x86_64", "sites": [site],
+        "quotients": [],
         "stock": null, "stock_error": null, "remopt": null, "remopt_error": null,
     });
     assert_eq!(*function, expected);
@@ -129,11 +130,32 @@ fn explain_takes_every_form_of_expression() {
         &["does not compile", "proves for every numerator"],
     );
     assert_contains(&explained("u64 % 1000000007"), &["The winner is stock Cranelift"]);
+    for (expression, winner) in [
+        ("u32 / 7", "* quotient"),
+        ("i32 /% 10", "* quotient"),
+        ("i32 mod 7", "* mersenne"),
+        ("u64 x*d / 24", "* exact"),
+        ("u64 x*y % 1000000007", "* direct (product"),
+        ("u32 x+1 % d", "* ring"),
+        ("u32 x+y % d", "* ring"),
+        ("u32 % d", "* hoisted"),
+        ("i64 / d", "* hoisted"),
+        ("u128 % d64", "* hoisted-wide"),
+        ("i128 / d", "* long"),
+        ("i32 % (1 << k)", "* shift"),
+        ("u32 % (12 or 24)", "* chosen"),
+    ] {
+        let page = explained(expression);
+        assert_contains(&page, &[winner, "prove"]);
+        assert!(!page.contains("cannot decide"), "{page}");
+    }
     for (expression, why) in [
         ("u32 % 0", "traps"),
         ("u8 % 256", "fits u8"),
         ("u7 % 3", "type"),
-        ("u32 / 3", "expected"),
+        ("u32 * 3", "expected"),
+        ("u32 / 3 == 1", "only a remainder"),
+        ("i32 mod d", "constant divisor"),
         ("u32 % 3 = 1", "comparison"),
     ] {
         remopt_jit(&["explain", expression]).fails(2, &[why]);

@@ -25,7 +25,7 @@ Examples:
 
 Exit status: 0 on success, 1 for a wrong result, 2 for bad usage or input.";
 
-/// Shows, runs and verifies what the remopt pass does to remainders in Cranelift IR
+/// Shows, runs and verifies what the remopt pass does to divides in Cranelift IR
 #[derive(Parser)]
 #[command(name = "remopt-jit", after_help = EXAMPLES, subcommand_negates_reqs = true, disable_help_subcommand = true)]
 struct Arguments {
@@ -69,7 +69,8 @@ struct Arguments {
 enum Command {
     /// Show the arithmetic, the candidates and the winner for an expression such as 'u32 % 95'
     Explain {
-        /// TYPE % DIVISOR, and perhaps a comparison: 'i64 % 100 == 0'
+        /// TYPE, perhaps a numerator (x*y, x+1, x+y or x*d), an operator (%, /, /% or mod), a divisor
+        /// (a number, d, d64, '1 << k' or '12 or 24'), and perhaps a comparison: 'i64 % 100 == 0'
         #[arg(required = true, allow_negative_numbers = true)]
         expression: Vec<String>,
     },

@@ -1,6 +1,9 @@
 //! What the pass finds, what it decides, and why it declines.
 
-use cranelift_codegen::ir::{Function, Opcode};
+use cranelift_codegen::Context;
+use cranelift_codegen::ir::{
+    Function, Opcode, RelSourceLoc, Value, ValueLabel, ValueLabelAssignments, ValueLabelStart,
+};
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable, Flags};
 use remopt::{Outcome, Pass, Reason, Report, Strategy};
@@ -303,4 +306,61 @@ fn a_large_divisor_gets_the_least_shift() {
     );
     let report = Pass::new(&*isa("speed")).strategy(Strategy::Quotient).run(&mut func);
     assert_eq!(report.to_string(), "v4: i64 % 5764607523034234881: quotient (high multiply)\n");
+}
+
+#[test]
+fn debug_labels_move_to_the_new_value() {
+    let mut func = function("v3 = iconst.i32 7  v4 = urem v0, v3  v5 = imul v4, v1  return v5");
+    let (label, old) = (ValueLabel::from_u32(9), Value::from_u32(4));
+    func.dfg.collect_debug_info();
+    let start = ValueLabelStart { from: RelSourceLoc::new(0), label };
+    func.dfg
+        .values_labels
+        .as_mut()
+        .unwrap()
+        .insert(old, ValueLabelAssignments::Starts(vec![start]));
+    let isa = isa("none");
+    assert_eq!(remopt::optimize(&mut func, &*isa).rewritten(), 1);
+    let mut context = Context::for_function(func);
+    let code = context.compile(&*isa, &mut Default::default()).unwrap();
+    assert!(code.value_labels_ranges.get(&label).is_some_and(|ranges| !ranges.is_empty()));
+}
+
+#[test]
+fn lone_quotients_are_listed_apart() {
+    let (_, report) = rewrite("v3 = iconst.i32 7  v4 = udiv v0, v3  return v4", false);
+    assert_eq!((report.sites().len(), report.rewritten()), (0, 0));
+    assert_eq!((report.quotients().len(), report.rewritten_quotients()), (1, 1));
+}
+
+/// A loop that stores `v10 % v11`, where `top` defines `v11` and `next` the loop's pointer `v12`.
+fn outcome_by_default(top: &str, next: &str) -> Outcome {
+    let mut func = function(&format!(
+        "jump block1(v2)
+        block1(v3: i64): {top}  v10 = load.i32 v3+8  v4 = urem v10, v11  {next}
+            brif v12, block1(v12), block2
+        block2: return v4"
+    ));
+    remopt::optimize(&mut func, &*isa("speed")).sites()[0].outcome()
+}
+
+const STEP: &str = "v5 = iconst.i64 -16  v12 = iadd v3, v5";
+
+#[test]
+fn a_walk_over_an_array_is_hoisted_by_default_and_one_over_a_chain_is_not() {
+    assert!(matches!(outcome_by_default("v11 -> v1", STEP), Outcome::Rewritten(_)));
+    let chain = outcome_by_default("v11 -> v1", "v12 = load.i64 v3");
+    assert_eq!(chain, Outcome::Left(Reason::FewTrips));
+}
+
+#[test]
+fn a_loaded_divisor_is_hoisted_only_if_the_loop_cannot_change_it() {
+    let is_hoisted = |write: &str| {
+        let outcome = outcome_by_default("v11 = load.i32 v2", &format!("{write}  {STEP}"));
+        matches!(outcome, Outcome::Rewritten(_))
+    };
+    assert!(is_hoisted("") && is_hoisted("store v4, v2+4") && is_hoisted("store v4, v2-4"));
+    for write in ["store v4, v2", "store v4, v2+3", "store v3, v2-4", "store v4, v3+4", "fence"] {
+        assert!(!is_hoisted(write), "{write}");
+    }
 }

@@ -13,6 +13,8 @@ pub(crate) struct Problem {
     pub above: u128,
     pub below: u128,
     pub goal: Goal,
+    /// Nothing but the quotient is wanted.
+    pub quotient_alone: bool,
     /// The test is true when the goal is not met.
     pub inverted: bool,
     pub shape: Shape,
@@ -66,6 +68,7 @@ impl Problem {
             above,
             below,
             goal,
+            quotient_alone: want == Want::Quotient,
             inverted,
             shape,
             floored,

@@ -40,7 +40,7 @@ impl Facts<'_> {
 
 impl Proof<'_> {
     fn holds(&mut self, value: Value, point: Point) -> bool {
-        let (facts, value) = (self.facts, self.facts.source(value));
+        let value = self.facts.source(value);
         let Some(budget) = self.budget.checked_sub(1) else { return false };
         self.budget = budget;
         self.assumed.contains(&value)

@@ -43,7 +43,11 @@ pub(crate) fn offer(problem: &Problem) -> Result<Vec<Draft>, Decline> {
         avoids_fix_up.then(|| rounded_down(problem)).flatten(),
     ];
     let mut drafts = Vec::new();
-    for product in products(problem.d, word) {
+    let products = match problem.quotient_alone {
+        true => vec![Product::Multiply(problem.d)],
+        false => products(problem.d, word),
+    };
+    for product in products {
         let signs: &[Sign] = match product {
             _ if !problem.is_signed() || problem.goal == Goal::Quotient => &[Sign::OfNumerator],
             Product::Multiply(_) => &[Sign::OfNumerator, Sign::Early],

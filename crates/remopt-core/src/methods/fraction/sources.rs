@@ -21,6 +21,7 @@ pub(crate) fn offer_each(
     read: impl Fn(Fraction) -> Result<Vec<Draft>, Decline>,
 ) -> Result<Vec<Draft>, Decline> {
     require(!problem.d.is_power_of_two(), Decline::PowerOfTwo)?;
+    require(!problem.quotient_alone || problem.word() > 64, Decline::QuotientAlone)?;
     let mut decline = Decline::DivisorTooLarge;
     let mut drafts = Vec::new();
     for mut fraction in SOURCES.iter().flat_map(|source| source(problem)) {
