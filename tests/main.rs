@@ -2,6 +2,7 @@
 
 mod command;
 mod corpus;
+mod faults;
 mod fuzz;
 mod hoisting;
 mod input;
