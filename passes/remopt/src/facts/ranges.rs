@@ -109,12 +109,11 @@ impl Facts<'_> {
         let mut stack: Vec<(Node, Vec<Value>)> = Vec::new();
         let mut next = Some(root);
         loop {
-            if let Some(value) =
-                next.filter(|value| !self.memory.borrow().ranges.contains_key(value))
-            {
+            if let Some(value) = next {
+                // A counter's bound is a query of its own, which may settle values of this slice.
                 if let Some(&is_open) = is_open.get(&value) {
                     cyclic |= is_open;
-                } else {
+                } else if !self.memory.borrow().ranges.contains_key(&value) {
                     let node = match is_open.len() < MOST_NODES {
                         true => self.node(value),
                         false => self.leaf(value),
