@@ -1,6 +1,6 @@
 //! The order of the edits.
 
-use cranelift_codegen::ir::Function;
+use cranelift_codegen::ir::{Function, Inst};
 
 use super::reference;
 use super::rewriter::Rewriter;
@@ -22,7 +22,11 @@ pub(crate) fn apply(
     let mut rewriter = Rewriter::new(func, structure, options);
     edits.rewrites.iter().for_each(|rewrite| rewriter.rewrite(func, rewrite));
     rewriter.finish(func, uses, &edits.retired);
-    if options.self_check {
+    // Dead code, or an invariant that is computed again, can keep a divide in use.
+    let stays = |&inst: &Inst| {
+        func.layout.inst_block(inst).is_some() && reference::is_wide_divide(func, inst)
+    };
+    if options.self_check || edits.retired.iter().any(stays) {
         reference::expand_wide_divides(func);
     }
 }

@@ -1,5 +1,5 @@
-//! The self-check's own 128-bit division, since Cranelift has none: a loop that finds one bit of the
-//! quotient on each trip. It shares nothing with the recipes that it checks.
+//! The 128-bit division for divides that stay, since Cranelift has none: a loop that finds one bit of
+//! the quotient on each trip. It shares nothing with the recipes, so the self-check can rely on it.
 
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::condcodes::IntCC;
@@ -11,16 +11,17 @@ use super::lower::{by_words, compare_with};
 use super::premises::{magnitude, negate_if};
 use crate::ir::insts::is_divide;
 
+pub(super) fn is_wide_divide(func: &Function, inst: Inst) -> bool {
+    is_divide(func.dfg.insts[inst].opcode()) && func.dfg.ctrl_typevar(inst) == types::I128
+}
+
 /// Their rewrites have already checked for the cases that trap.
 pub(super) fn expand_wide_divides(func: &mut Function) {
-    let is_wide = |&inst: &Inst| {
-        is_divide(func.dfg.insts[inst].opcode()) && func.dfg.ctrl_typevar(inst) == types::I128
-    };
     let all: Vec<Inst> = func
         .layout
         .blocks()
         .flat_map(|block| func.layout.block_insts(block))
-        .filter(is_wide)
+        .filter(|&inst| is_wide_divide(func, inst))
         .collect();
     all.into_iter().rev().for_each(|divide| expand(func, divide));
 }
