@@ -1,0 +1,8 @@
+//! The means to write a program as CLIF text, and beside it the reference that predicts it.
+
+pub mod claim;
+pub mod dice;
+pub mod flow;
+pub mod int;
+pub mod reference;
+pub mod writer;

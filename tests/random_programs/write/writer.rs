@@ -1,0 +1,371 @@
+//! Writes instructions to a program of four `i64` arguments that returns a checksum.
+
+use std::cell::{Cell, RefCell};
+use std::fmt;
+
+use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
+use cranelift_codegen::ir::{Block, SourceLoc, TrapCode};
+
+use super::claim::{Aim, Claim};
+use super::dice::Dice;
+use super::int::{Int, mask};
+use super::reference::{FUEL, TOO_LONG, trap_number};
+
+pub const ARGUMENTS: usize = 4;
+/// The address of a copy of the arguments, which a program may load and change.
+pub const MEMORY: Value = Value { number: 5, width: 64 };
+
+#[derive(Clone, Copy)]
+pub struct Value {
+    number: u32,
+    pub width: u32,
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "v{}", self.number)
+    }
+}
+
+/// A value, or a constant that takes the width of the other operand.
+pub trait Operand: Copy {
+    fn value(self, w: &Writer, width: u32) -> Value;
+}
+
+impl Operand for Value {
+    fn value(self, _: &Writer, _: u32) -> Value {
+        self
+    }
+}
+
+impl Operand for u128 {
+    fn value(self, w: &Writer, width: u32) -> Value {
+        w.constant(width, self)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Form {
+    /// A shape as the pass should know it.
+    Exact,
+    /// One of the shape's conditions does not hold.
+    NearMiss,
+    /// Some instructions are changed at random, for the near misses that nobody thought of.
+    Mutated,
+}
+
+#[derive(Default)]
+pub struct Program {
+    pub text: String,
+    pub reference: String,
+    /// The constants in it, around which its inputs gather.
+    pub constants: Vec<u128>,
+    pub aims: Vec<Aim>,
+}
+
+pub struct Writer {
+    pub dice: Dice,
+    pub form: Cell<Form>,
+    /// The values that dominate the end of the text, the arguments first.
+    pub pool: RefCell<Vec<Value>>,
+    program: RefCell<Program>,
+    /// The last number given to a value, a block or a source location.
+    numbered: Cell<u32>,
+    /// The near miss that is being written, or 0.
+    miss: Cell<usize>,
+}
+
+impl Writer {
+    pub fn new(seed: u64) -> Self {
+        let arguments = (0..ARGUMENTS as u32).map(|number| Value { number, width: 64 });
+        Self {
+            dice: Dice::new(seed),
+            form: Cell::new(Form::Exact),
+            pool: RefCell::new(arguments.collect()),
+            program: RefCell::default(),
+            numbered: Cell::new(9),
+            miss: Cell::new(0),
+        }
+    }
+
+    pub fn finish(self, name: &str) -> Program {
+        let start = |results: &str| {
+            format!(
+                "function %{name}(i64, i64, i64, i64) -> {results} {{
+                    ss0 = explicit_slot 16, align = 8
+                    ss1 = explicit_slot 32, align = 16
+                    fn0 = %udivide(i128, i128) -> i128, i128
+                    fn1 = %sdivide(i128, i128) -> i128, i128
+                    fn2 = %increment(i64)
+                    sig9 = (i64) -> i64 tail
+                    fn3 = %invert sig9
+                block0(v0: i64, v1: i64, v2: i64, v3: i64):
+                    v4 = stack_addr.i64 ss0
+                    v5 = stack_addr.i64 ss1
+                    v6 = iconst.i64 0
+                    store v6, v4
+                    store v0, v5 store v1, v5+8 store v2, v5+16 store v3, v5+24\n"
+            )
+        };
+        let body = self.program.into_inner();
+        Program {
+            text: format!("{}{}v7 = load.i64 v4\nreturn v7\n}}", start("i64"), body.text),
+            reference: format!(
+                "{}v9 = iconst.i64 {FUEL} store v9, v4+8\n{}jump block1(v6)
+                block1(v8: i64): v7 = load.i64 v4 return v7, v8 }}",
+                start("i64, i64"),
+                body.reference
+            ),
+            ..body
+        }
+    }
+
+    /// Which of a shape's near misses to write, counted from 1, or else 0.
+    pub fn miss(&self, count: usize) -> usize {
+        let is_near = self.form.get() == Form::NearMiss;
+        self.miss.set(if is_near { 1 + self.dice.below(count) } else { 0 });
+        self.miss.get()
+    }
+
+    /// Whether to change the instruction that is being written.
+    pub fn mutates(&self) -> bool {
+        self.form.get() == Form::Mutated && self.dice.one_in(12)
+    }
+
+    /// Says what the pass must find at the divide that gave `result`, and in which near misses it
+    /// must not. Of the others nothing is said.
+    pub fn aim(&self, result: Value, claim: Claim, spoiled_by: &[usize]) -> Value {
+        let (divide, holds) = (SourceLoc::new(result.number), self.miss.get() == 0);
+        if holds || spoiled_by.contains(&self.miss.get()) {
+            self.program.borrow_mut().aims.push(Aim { divide, claim, holds });
+        }
+        result
+    }
+
+    pub fn fresh(&self, width: u32) -> Value {
+        self.numbered.set(self.numbered.get() + 1);
+        Value { number: self.numbered.get(), width }
+    }
+
+    pub fn block(&self) -> Block {
+        Block::from_u32(self.fresh(0).number)
+    }
+
+    pub fn line(&self, line: String) {
+        self.lines(&line, &line);
+    }
+
+    fn lines(&self, text: &str, reference: &str) {
+        let mut program = self.program.borrow_mut();
+        program.text.extend([text, "\n"].into_iter().filter(|_| !text.is_empty()));
+        program.reference.extend([reference, "\n"]);
+    }
+
+    pub fn emit(&self, width: u32, instruction: String) -> Value {
+        let value = self.fresh(width);
+        self.line(format!("{value} = {instruction}"));
+        if !self.dice.one_in(25) {
+            return value;
+        }
+        let alias = self.fresh(width);
+        self.line(format!("{alias} -> {value}"));
+        alias
+    }
+
+    /// Starts a block, and returns its parameters.
+    pub fn label(&self, block: Block, widths: &[u32]) -> Vec<Value> {
+        let parameters: Vec<Value> = widths.iter().map(|&width| self.fresh(width)).collect();
+        let typed: Vec<String> = parameters.iter().map(|p| format!("{p}: i{}", p.width)).collect();
+        self.line(format!("{block}({}):", typed.join(", ")));
+        let [fuel, one, left, empty] = [64, 64, 64, 8].map(|width| self.fresh(width));
+        let burn = format!(
+            "{fuel} = load.i64 v4+8 {one} = iconst.i64 1 {left} = isub {fuel}, {one}
+             store {left}, v4+8 {empty} = icmp eq {fuel}, {one}"
+        );
+        self.lines("", &burn);
+        self.stop_reference_if(empty, TOO_LONG);
+        parameters
+    }
+
+    fn stop_reference_if(&self, condition: Value, why: u128) {
+        let (number, next) = (self.fresh(64), self.block());
+        let stop = format!("brif {condition}, block1({number}), {next}\n{next}:");
+        self.lines("", &format!("{number} = iconst.i64 {why} {stop}"));
+    }
+
+    /// Writes `trapnz` or `trapz`.
+    pub fn trap_when(&self, condition: Value, is_true: bool) {
+        let (srcloc, code) = (SourceLoc::new(self.fresh(0).number), TrapCode::unwrap_user(7));
+        let opcode = if is_true { "trapnz" } else { "trapz" };
+        self.lines(&format!("{srcloc} {opcode} {condition}, {code}"), "");
+        let cond = if is_true { "ne" } else { "eq" };
+        let fails = self.compare_in_reference(cond, condition, 0);
+        self.stop_reference_if(fails, trap_number(code, srcloc));
+    }
+
+    fn compare_in_reference(&self, cond: &str, value: Value, bits: u128) -> Value {
+        let [low, high, constant, result] = [64, 64, value.width, 8].map(|width| self.fresh(width));
+        let define = match value.width {
+            128 => format!(
+                "{low} = iconst.i64 {:#x} {high} = iconst.i64 {:#x} {constant} = iconcat {low}, {high}",
+                bits as u64,
+                bits >> 64
+            ),
+            width => format!("{constant} = iconst.i{width} {bits:#x}"),
+        };
+        self.lines("", &format!("{define} {result} = icmp {cond} {value}, {constant}"));
+        result
+    }
+
+    pub fn rem(&self, ty: Int, n: Value, d: impl Operand) -> Value {
+        self.divide(ty, "rem", n, d.value(self, n.width))
+    }
+
+    pub fn div(&self, ty: Int, n: Value, d: impl Operand) -> Value {
+        self.divide(ty, "div", n, d.value(self, n.width))
+    }
+
+    fn divide(&self, ty: Int, stem: &str, n: Value, d: Value) -> Value {
+        let ty = if self.mutates() { ty.other_sign() } else { ty };
+        let (result, spare) = (self.fresh(n.width), self.fresh(n.width));
+        let srcloc = SourceLoc::new(result.number);
+
+        let by_zero = self.compare_in_reference("eq", d, 0);
+        self.stop_reference_if(by_zero, trap_number(TrapCode::INTEGER_DIVISION_BY_ZERO, srcloc));
+        if ty.signed && stem == "div" {
+            let least = self.compare_in_reference("eq", n, 1 << (n.width - 1));
+            let minus_one = self.compare_in_reference("eq", d, mask(n.width));
+            let both = self.fresh(8);
+            self.lines("", &format!("{both} = band {least}, {minus_one}"));
+            self.stop_reference_if(both, trap_number(TrapCode::INTEGER_OVERFLOW, srcloc));
+        }
+        let divide = format!("{srcloc} {result} = {} {n}, {d}", ty.opcode(stem));
+        let (q, r) = if stem == "div" { (result, spare) } else { (spare, result) };
+        let call = format!("{q}, {r} = call fn{}({n}, {d})", u8::from(ty.signed));
+        self.lines(&divide, if n.width == 128 { &call } else { &divide });
+        result
+    }
+
+    pub fn constant(&self, width: u32, bits: u128) -> Value {
+        let bits = if self.mutates() { self.dice.near(bits) } else { bits } & mask(width);
+        self.program.borrow_mut().constants.push(bits);
+        let plain = |width: u32, bits: u128| {
+            self.emit(width, format!("iconst.i{width} {:#x}", bits & mask(width)))
+        };
+        let instruction = match (width, self.dice.below(10)) {
+            (128, 0..5) if bits >> 64 == 0 => format!("uextend.i128 {}", plain(64, bits)),
+            (128, _) => format!("iconcat {}, {}", plain(64, bits), plain(64, bits >> 64)),
+            (_, 0) => format!("ineg {}", plain(width, bits.wrapping_neg())),
+            (16.., 1) if bits < 128 => format!("sextend.i{width} {}", plain(8, bits)),
+            _ => return plain(width, bits),
+        };
+        self.emit(width, instruction)
+    }
+
+    pub fn op(&self, opcode: &str, a: Value, b: impl Operand) -> Value {
+        let is_shift = ["ishl", "ushr", "sshr", "rotl"].contains(&opcode);
+        let b = b.value(self, if is_shift { a.width.min(64) } else { a.width });
+        let opcode = match self.mutates() {
+            false => opcode,
+            true if is_shift => self.dice.pick(&["ishl", "ushr", "sshr"]),
+            true => self.dice.pick(&["iadd", "isub", "band", "bor", "bxor"]),
+        };
+        let commutes = !is_shift && opcode != "isub";
+        let swaps = if commutes { self.dice.one_in(4) } else { !is_shift && self.mutates() };
+        let (a, b) = if swaps { (b, a) } else { (a, b) };
+        self.emit(a.width, format!("{opcode} {a}, {b}"))
+    }
+
+    pub fn add(&self, a: Value, b: impl Operand) -> Value {
+        self.op("iadd", a, b)
+    }
+
+    pub fn sub(&self, a: Value, b: impl Operand) -> Value {
+        self.op("isub", a, b)
+    }
+
+    pub fn mul(&self, a: Value, b: impl Operand) -> Value {
+        self.op("imul", a, b)
+    }
+
+    pub fn and(&self, a: Value, b: impl Operand) -> Value {
+        self.op("band", a, b)
+    }
+
+    pub fn compare(&self, cond: IntCC, a: Value, b: impl Operand) -> Value {
+        let b = b.value(self, a.width);
+        let cond = if self.mutates() { self.dice.pick(IntCC::all()) } else { cond };
+        let (cond, a, b) =
+            if self.dice.one_in(3) { (cond.swap_args(), b, a) } else { (cond, a, b) };
+        self.emit(8, format!("icmp {cond} {a}, {b}"))
+    }
+
+    /// A comparison to branch on, at times widened as one from Wasm is.
+    pub fn test(&self, cond: IntCC, a: Value, b: impl Operand) -> Value {
+        let result = self.compare(cond, a, b);
+        if self.dice.one_in(3) { self.resize(false, result, 32) } else { result }
+    }
+
+    pub fn select(&self, condition: Value, a: Value, b: impl Operand) -> Value {
+        let b = b.value(self, a.width);
+        let (a, b) = if self.mutates() { (b, a) } else { (a, b) };
+        self.emit(a.width, format!("select {condition}, {a}, {b}"))
+    }
+
+    pub fn resize(&self, signed: bool, value: Value, width: u32) -> Value {
+        let extend = if signed != self.mutates() { "sextend" } else { "uextend" };
+        match width.cmp(&value.width) {
+            std::cmp::Ordering::Less => self.emit(width, format!("ireduce.i{width} {value}")),
+            std::cmp::Ordering::Equal => value,
+            std::cmp::Ordering::Greater => self.emit(width, format!("{extend}.i{width} {value}")),
+        }
+    }
+
+    /// A value that is there already. Recent ones are likelier, so that long chains of facts form.
+    pub fn input(&self, width: u32) -> Value {
+        let pick = || {
+            let pool = self.pool.borrow();
+            let from = if self.dice.one_in(2) { 0 } else { pool.len() - ARGUMENTS };
+            self.dice.pick(&pool[from..])
+        };
+        if width == 128 && !self.dice.one_in(4) {
+            let [low, high] = [pick(), pick()].map(|half| self.resize(false, half, 64));
+            return self.emit(128, format!("iconcat {low}, {high}"));
+        }
+        self.resize(self.dice.one_in(2), pick(), width)
+    }
+
+    /// Different arguments, of which nothing is known.
+    pub fn arguments<const COUNT: usize>(&self, width: u32) -> [Value; COUNT] {
+        if self.pool.borrow().len() > ARGUMENTS && self.dice.one_in(2) {
+            return [(); COUNT].map(|()| self.input(width));
+        }
+        let first = self.dice.below(ARGUMENTS);
+        std::array::from_fn(|index| {
+            let argument = self.pool.borrow()[(first + index) % ARGUMENTS];
+            match width {
+                128 => self.emit(128, format!("iconcat {}, {argument}", self.input(64))),
+                _ => self.resize(false, argument, width),
+            }
+        })
+    }
+
+    /// Mixes a value into `sum`, an `i64`, so that no later value can cancel it by chance.
+    pub fn mix(&self, sum: Value, value: Value) -> Value {
+        if value.width == 128 {
+            let (low, high) = (self.fresh(64), self.fresh(64));
+            self.line(format!("{low}, {high} = isplit {value}"));
+            return self.mix(self.mix(sum, low), high);
+        }
+        let odd = self.emit(64, "iconst.i64 0x9e3779b97f4a7c15".into());
+        let word = self.resize(false, value, 64);
+        let scaled = self.emit(64, format!("imul {sum}, {odd}"));
+        self.emit(64, format!("iadd {scaled}, {word}"))
+    }
+
+    /// Mixes a value into the checksum.
+    pub fn record(&self, value: Value) {
+        let sum = self.mix(self.emit(64, "load.i64 v4".into()), value);
+        self.line(format!("store {sum}, v4"));
+    }
+}
