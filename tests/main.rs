@@ -11,6 +11,7 @@ mod pulley;
 mod random_programs;
 mod released;
 mod run_lines;
+mod scaling;
 mod self_check;
 mod support;
 mod verify;

@@ -11,6 +11,8 @@ use crate::ir::{Loop, Map};
 
 /// How many earlier groups of the same operands a division tries to join.
 const MOST_TRIED: usize = 4;
+/// Some work on a group grows with the square of its size.
+const MOST_MEMBERS: usize = 64;
 
 pub(super) struct Group {
     pub members: Vec<Division>,
@@ -70,7 +72,9 @@ impl Group {
             && division.value.is_some()
             && self.members.iter().all(|member| member.value.is_none())
             && facts.block(division.divide) != self.block;
-        !stays_apart && facts.dominates(self.leader().divide, division.divide)
+        !stays_apart
+            && self.members.len() < MOST_MEMBERS
+            && facts.dominates(self.leader().divide, division.divide)
     }
 
     /// Finds the loop around the group, and what waits for it there.

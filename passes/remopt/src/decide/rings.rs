@@ -191,7 +191,7 @@ impl Rings<'_> {
         let pays = facts.runs_every_trip(self.group.block, counter.of)
             && (small_start.is_some() || (may_divide && runs > 2.0));
         // A new parameter needs an argument on every edge, also from a block that is unreachable.
-        let is_tidy = !facts.uses.entered_from_unreachable.contains(&counter.of.0);
+        let is_tidy = facts.uses.entered_from_unreachable.binary_search(&counter.of.0).is_err();
         (is_sound && pays && is_tidy && !question.want.has_quotient()).then_some(())?;
 
         let value = facts.invariant(self.plain.operands.divisor, counter.of)?;

@@ -36,10 +36,9 @@ impl Facts<'_> {
     fn bound_by(&self, counter: Counter, exit: Exit) -> Option<Range> {
         let Loop(header) = counter.of;
         // With several entries, only what holds ahead of them all counts.
-        let mut entries = self.structure.entries(header);
-        let entry = match (entries.next(), entries.next()) {
-            (Some(edge), None) => edge.point(),
-            _ => Point::Before(self.func.layout.last_inst(self.structure.dominator(header)?)?),
+        let entry = match self.structure.only_entry(header) {
+            Some(edge) => edge.point(),
+            None => Point::Before(self.func.layout.last_inst(self.structure.dominator(header)?)?),
         };
         let [start, exit_start] = [counter, exit.counter].map(|each| self.range(each.start, entry));
         let limit = exit

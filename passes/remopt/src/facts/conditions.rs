@@ -38,8 +38,7 @@ impl Facts<'_> {
         for _ in 0..MOST_DOMINATORS {
             let Some(dominator) = self.structure.dominator(block) else { break };
             // An edge dominates the block if the only others come back from inside it.
-            let mut entries = self.structure.entries(block);
-            if let (Some(edge), None) = (entries.next(), entries.next()) {
+            if let Some(edge) = self.structure.only_entry(block) {
                 self.add_arm(edge.branch, edge.index, &mut all);
             }
             self.add_traps(dominator, None, &mut all);

@@ -5,8 +5,8 @@ use remopt_core::arith::range::Range;
 
 use super::chains::Dependents;
 use super::knowledge::{Facts, Point};
-use crate::ir::Loop;
 use crate::ir::insts::{address, width};
+use crate::ir::{Loop, MOST_EDGES};
 
 /// The trips of a loop of which nothing more is known.
 const USUAL_TRIPS: f32 = 16.0;
@@ -39,7 +39,9 @@ impl Facts<'_> {
     }
 
     pub fn runs_every_trip(&self, block: Block, of: Loop) -> bool {
-        self.structure.back_edges(of).all(|edge| self.structure.dominates(block, edge.from))
+        let edges = self.structure.edges_into(of.0).take(MOST_EDGES);
+        let mut back_edges = edges.filter(|edge| self.structure.is_back_edge(edge));
+        back_edges.all(|edge| self.structure.dominates(block, edge.from))
     }
 
     fn trips(&self, of: Loop) -> f32 {

@@ -6,13 +6,11 @@ use remopt_core::arith::range::Range;
 
 use super::knowledge::Facts;
 use super::rules::{Rule, rule};
-use crate::ir::Edge;
 use crate::ir::insts::{address, defining, definition, is_pure, width};
+use crate::ir::{Edge, MOST_EDGES};
 
 /// How many block parameters may hand one value on.
 const MOST_PARAMETERS: usize = 32;
-/// How many edges into one block are followed.
-const MOST_EDGES: usize = 16;
 /// How many operations deep a constant or an equality is looked for.
 const MOST_DEPTH: u32 = 4;
 /// How many additions of constants are stripped, which is enough for an unrolled loop.

@@ -12,7 +12,7 @@ use super::division::{Division, Kind};
 use crate::facts::Facts;
 use crate::facts::rules::{Rule, rule};
 use crate::ir::insts::{cond, is_divide, is_pure, width};
-use crate::ir::{Edge, destinations};
+use crate::ir::{Edge, MOST_EDGES, destinations};
 
 /// How many instructions a spelling may have.
 const MOST_STEPS: usize = 14;
@@ -220,6 +220,7 @@ impl<'a> Evaluation<'a> {
             let to = destinations(func, inst)[index as usize].block(&func.dfg.value_lists);
             structure
                 .edges_into(to)
+                .take(MOST_EDGES)
                 .find(|edge| edge.branch == inst && edge.index == index)
                 .copied()
         };

@@ -11,6 +11,9 @@ use crate::facts::Facts;
 use crate::ir::Map;
 use crate::ir::insts::{definition, unary};
 
+/// How many divides one may absorb, since each merge copies their list.
+const MOST_ABSORBED: usize = 32;
+
 /// A value that is zero exactly when the divisor divides, or is 1 then and otherwise 0.
 #[derive(Clone, Copy)]
 struct Signal {
@@ -80,6 +83,7 @@ fn join(facts: &Facts<'_>, Signal { value, meaning }: Signal) -> Option<Inst> {
 
 fn combine(facts: &Facts<'_>, a: &Division, b: &Division, joined: Signal) -> Option<Division> {
     (a.ty == b.ty && facts.source(a.numerator) == facts.source(b.numerator)).then_some(())?;
+    (a.absorbed.len() + b.absorbed.len() < MOST_ABSORBED).then_some(())?;
     let multiple = common_multiple(a.constant_size(facts)?, b.constant_size(facts)?)
         .filter(|&multiple| multiple <= mask(a.ty.width - u32::from(a.ty.signed)))?;
     let tests = match joined.meaning {

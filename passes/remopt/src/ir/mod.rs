@@ -10,5 +10,5 @@ mod uses;
 
 pub(crate) use flow::{Edge, destinations};
 pub(crate) use loops::Loop;
-pub(crate) use structure::{Map, Structure};
+pub(crate) use structure::{MOST_EDGES, Map, Structure};
 pub(crate) use uses::Uses;

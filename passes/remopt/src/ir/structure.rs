@@ -13,6 +13,8 @@ pub(crate) type Map<K, V> = std::collections::HashMap<K, V, FxBuildHasher>;
 
 /// How many nested loops a query looks through, which bounds its work.
 const MOST_NESTING: usize = 32;
+/// How many edges into one block a query follows, for the same reason.
+pub(crate) const MOST_EDGES: usize = 16;
 
 /// Except in [`Self::is_reachable`], every block given to it must be reachable.
 pub(crate) struct Structure {
@@ -70,6 +72,13 @@ impl Structure {
     /// The edges into `block` by which it can be reached for the first time.
     pub fn entries(&self, block: Block) -> impl Iterator<Item = &Edge> {
         self.edges_into(block).filter(|edge| !self.is_back_edge(edge))
+    }
+
+    /// The entry of a block that has just one, and few edges in all.
+    pub fn only_entry(&self, block: Block) -> Option<&Edge> {
+        self.edges_into(block).nth(MOST_EDGES).is_none().then_some(())?;
+        let mut entries = self.entries(block);
+        entries.next().filter(|_| entries.next().is_none())
     }
 
     fn loops(&self) -> &Loops {

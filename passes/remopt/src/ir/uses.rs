@@ -14,6 +14,7 @@ pub(crate) struct Uses {
     entries: Vec<(Inst, u32)>,
     /// In reachable blocks, each after those that dominate it, and then in the others.
     pub divides: Vec<Inst>,
+    /// Sorted.
     pub entered_from_unreachable: Vec<Block>,
     pub traps: Map<Block, Vec<Inst>>,
 }
@@ -38,6 +39,7 @@ impl Uses {
             }
             func.layout.block_insts(block).for_each(|inst| uses.visit(func, block, inst));
         }
+        uses.entered_from_unreachable.sort_unstable();
         uses
     }
 
