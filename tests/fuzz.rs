@@ -47,6 +47,9 @@ fn no_input_panics() {
         "tests/clif/shapes.clif",
         "tests/clif/hoisted.clif",
         "tests/clif/affine.clif",
+        "tests/faults/counter-starts-from-itself.clif",
+        "tests/faults/unreachable-nests-loops.clif",
+        "tests/faults/wide-divide-stays.clif",
     ];
     let mut seeds: Vec<String> =
         files.iter().map(|file| std::fs::read_to_string(root().join(file)).unwrap()).collect();

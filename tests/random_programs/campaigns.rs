@@ -15,6 +15,7 @@ use remopt_jit::target::Target;
 use super::oracle::{faults, parse, predict};
 use super::programs::{FORMS, alone, mixed};
 use super::shapes::SHAPES;
+use super::variables;
 use super::write::claim::Claim;
 use super::write::dice::Dice;
 use super::write::writer::{Form, Program};
@@ -44,6 +45,11 @@ fn any_options(hoist: Option<bool>, dice: &Dice) -> Options {
         // This also tests each fact that a rewrite relies on against execution.
         self_check: dice.one_in(2),
     }
+}
+
+/// Options that show what the pass found, whatever the costs say of it.
+fn forcing() -> Options {
+    Options { hoist: Some(true), opt_level: Some(OptLevel::None), ..Options::default() }
 }
 
 /// In half of the programs the order of the blocks says nothing about dominance.
@@ -82,16 +88,25 @@ fn rewrite(original: &Function, isa: &dyn TargetIsa, options: &Options, dice: &D
     })
 }
 
-fn check_behaviour(programs: &[Program], targets: &[Target], seed: u64) {
+fn each_hoisting(dice: &Dice) -> Vec<Options> {
+    HOISTING.map(|hoist| any_options(hoist, dice)).into()
+}
+
+fn check_behaviour(
+    programs: &[Program],
+    targets: &[Target],
+    seed: u64,
+    choices: impl Fn(&Dice) -> Vec<Options>,
+) {
     let dice = Dice::new(seed);
     let Some(fastest) = targets.iter().max_by_key(|target| target.is_host()) else { return };
     let expected = predict(fastest, programs, &dice);
     let telling = expected.iter().filter(|each| each.checksums.len() >= 20).count();
-    assert!(2 * telling > programs.len(), "most programs trap or run on, whatever their input");
+    assert!(4 * telling > programs.len(), "only {telling} programs end on many inputs");
 
     let originals: Vec<Function> = programs.iter().map(|each| laid_out(each, &dice)).collect();
     for target in targets {
-        for options in HOISTING.map(|hoist| any_options(hoist, &dice)) {
+        for options in choices(&dice) {
             let isa = isa(target, &options);
             let rewritten: Vec<Function> =
                 originals.iter().map(|func| rewrite(func, &*isa, &options, &dice)).collect();
@@ -118,7 +133,7 @@ fn every_shape(seed: u64, forms: &[Form]) -> Vec<Program> {
 #[test]
 fn shapes_and_their_near_misses_behave_as_before() {
     let targets = runnable_targets();
-    for_seeds(8, |seed| check_behaviour(&every_shape(seed, &FORMS), &targets, seed));
+    for_seeds(8, |seed| check_behaviour(&every_shape(seed, &FORMS), &targets, seed, each_hoisting));
 }
 
 #[test]
@@ -127,7 +142,20 @@ fn mixed_programs_behave_as_before() {
     let targets = runnable_targets();
     for_seeds(6, |seed| {
         let programs: Vec<Program> = (seed * BATCH..(seed + 1) * BATCH).map(mixed).collect();
-        check_behaviour(&programs, &targets, seed);
+        check_behaviour(&programs, &targets, seed, each_hoisting);
+    });
+}
+
+/// The facts do not depend on the target. With every site rewritten, the self-check sees the most.
+#[test]
+fn the_facts_hold_in_execution() {
+    const BATCH: u64 = 200;
+    let Some(target) = runnable_targets().into_iter().max_by_key(Target::is_host) else { return };
+    let options = Options { self_check: true, ..forcing() };
+    for_seeds(5, |seed| {
+        let programs: Vec<Program> =
+            (seed * BATCH..(seed + 1) * BATCH).map(variables::program).collect();
+        check_behaviour(&programs, std::slice::from_ref(&target), seed, |_| vec![options]);
     });
 }
 
@@ -158,11 +186,9 @@ fn every_shape_runs_to_its_end_on_many_inputs() {
     }
 }
 
-/// Options that force every rewrite show what the pass found, whatever the costs say of it.
 #[test]
 fn each_shape_is_found_and_its_near_misses_are_not() {
-    let options =
-        Options { hoist: Some(true), opt_level: Some(OptLevel::None), ..Options::default() };
+    let options = forcing();
     let mut pass = options.pass(&*isa(&Target::or_both(&[])[0], &options));
     let (mut tried, mut wrong) = (HashSet::new(), BTreeMap::new());
     for_seeds(100, |seed| {

@@ -9,4 +9,5 @@ mod inputs;
 mod oracle;
 mod programs;
 mod shapes;
+mod variables;
 mod write;

@@ -66,15 +66,16 @@ pub fn bounded(w: &Writer) -> Value {
 
 /// An inner loop starts or ends where its counter last stopped, so each bound rests on the other.
 pub fn resumed(w: &Writer) -> Value {
-    let (ty, miss, d) = (w.dice.int(&[8, 32, 64]), w.miss(2), w.dice.modulus(30));
+    let (ty, miss, d) = (w.dice.int(&[8, 32, 64]), w.miss(3), w.dice.modulus(30));
     let [any] = w.arguments(ty.width);
     let (zero, span) = (w.constant(ty.width, 0), w.add(w.and(any, 6), 2));
     let outer = Loop::between(w, ty, w.constant(32, 0), w.constant(32, 6));
-    outer.carry(w, [w.constant(64, 0), zero], |_, [sum, stopped]| {
-        let result = w.aim(w.rem(ty, stopped, d), Claim::AtMost(8), &[1, 2]);
+    outer.carry(w, [w.constant(64, 0), zero], |i, [sum, stopped]| {
+        let result = w.aim(w.rem(ty, stopped, d), Claim::AtMost(8), &[1, 2, 3]);
         let (start, limit) = match miss {
             1 => (stopped, w.add(stopped, span)),
             2 => (zero, w.add(stopped, span)),
+            3 => (stopped, w.add(w.mul(w.resize(false, i, ty.width), 10), span)),
             _ => (zero, span),
         };
         let (header, exit) = (w.block(), w.block());
