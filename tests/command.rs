@@ -141,7 +141,7 @@ fn explain_takes_every_form_of_expression() {
         ("u32 % d", "* hoisted"),
         ("i64 / d", "* hoisted"),
         ("u128 % d64", "* hoisted-wide"),
-        ("i128 / d", "* long"),
+        ("i128 % d", "* long"),
         ("i32 % (1 << k)", "* shift"),
         ("u32 % (12 or 24)", "* chosen"),
     ] {
