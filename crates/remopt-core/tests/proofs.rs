@@ -7,7 +7,7 @@ use remopt_core::arith::range::Range;
 use remopt_core::check::{Counterexample, Verdict, check, check_divisor, divisors};
 use remopt_core::plan::table::{AARCH64, X86_64};
 use remopt_core::plan::{Candidate, plan, survey};
-use remopt_core::question::{Affine, Divisor, Product, Question, Shape, Want};
+use remopt_core::question::{Affine, Divisor, Product, Question, Setting, Shape, Want};
 use remopt_core::recipe::{Binary, Op, Recipe, Step};
 
 const WANTS: [Want; 4] =
@@ -58,7 +58,14 @@ fn random_question(rng: &mut Rng, width: u32) -> Question {
         _ => Want::Remainder,
     };
     question.floored = ty.signed && !question.want.has_quotient() && rng.u8(..3) == 0;
-    match rng.u8(..7) {
+    match rng.u8(..8) {
+        4 => {
+            let residues = Range::from_unsigned(width, 0, ty.magnitude(divisor) - 1);
+            let addends = Range::from_unsigned(width, 0, sample(rng, width));
+            if let Some(sum) = Affine::new(ty, 1, residues, Some(addends), 0) {
+                (question.shape, question.range) = (Shape::Affine(sum), sum.range(ty));
+            }
+        }
         0 => question.range = random_range(rng, width),
         3 => question.shape = [Shape::Multiple, Shape::Successor][rng.usize(..2)],
         kind @ (1 | 2) => {
@@ -299,6 +306,11 @@ fn run_time_questions(ty: IntType) -> Vec<Question> {
         (Divisor::Invariant(half), Shape::Plain, full),
         (Divisor::Invariant(small), Shape::Plain, full),
         (Divisor::Invariant(half), Shape::Plain, half),
+        (
+            Divisor::Invariant(full),
+            Shape::Plain,
+            Range::from_unsigned(ty.width, 0, mask(ty.width - 1)),
+        ),
         (Divisor::PowerOfTwo(full), Shape::Plain, full),
         (Divisor::Either(7, ty.negate(10)), Shape::Plain, full),
         (Divisor::Either(1, 12), Shape::Plain, half),
@@ -307,7 +319,8 @@ fn run_time_questions(ty: IntType) -> Vec<Question> {
         (Divisor::Varying(full), Shape::BelowTwice, full),
     ];
     let ask = |(divisor, shape, range)| {
-        WANTS.map(|want| Question { shape, range, want, ..Question::by(ty, divisor) })
+        let setting = Setting { runs_long: true, ..Setting::default() };
+        WANTS.map(|want| Question { shape, range, want, setting, ..Question::by(ty, divisor) })
     };
     kinds.into_iter().flat_map(ask).collect()
 }

@@ -170,6 +170,7 @@ impl Model<'_> {
     /// A recipe that starts from the parts of a numerator saves computing it.
     fn numerator(&self) -> Price {
         let (is_shift, additions) = match self.question.shape {
+            Shape::Affine(affine) if affine.scale == 1 => return self.table.register,
             Shape::Affine(affine) => (
                 affine.scale.unsigned_abs().is_power_of_two(),
                 usize::from(affine.addend.is_some()) + usize::from(affine.offset != 0),

@@ -1,16 +1,21 @@
-//! A method can serve a question through a related problem: the same on `|n|`, or for a floored
-//! remainder one on a raised numerator or the truncated one. This fits its drafts to the question.
+//! A method can serve a question through a related problem: the same on `|n|` or on the addend of a
+//! running sum, or for a floored remainder one on a raised numerator or the truncated one. This fits
+//! its drafts to the question.
 
 use crate::arith::bits::length;
 use crate::methods::constant::exact;
 use crate::methods::{Answer, Decline, Draft, Method, Offered};
 use crate::question::{Goal, Problem, Question, Want};
-use crate::recipe::{Binary, Recipe};
+use crate::recipe::{Binary, Input, Recipe};
 
 type Offer = fn(&Problem) -> Offered;
 
 /// The drafts of `method`, whose offer for constant divisors this is.
 pub(super) fn drafts(method: &Method, offer: Offer, problem: &Problem) -> Offered {
+    if let Some(addend) = problem.of_addend() {
+        let added = offer(&addend).map(|all| all.into_iter().map(|each| add_factor(problem, each)));
+        return merge(offer(problem), added.map(Iterator::collect));
+    }
     if !problem.floored {
         let complete = |draft: Draft| match problem.goal {
             // In one word the quotient method does better.
@@ -36,6 +41,17 @@ fn merge(first: Offered, second: Offered) -> Offered {
         (Err(Decline::Signed), second) => second,
         (first, Err(_)) => first,
     }
+}
+
+/// From `z % d` to `(x + z) % d`, for `x < d`. The result then waits for `x` by no multiply.
+fn add_factor(problem: &Problem, mut draft: Draft) -> Draft {
+    let Answer::Remainder(r) = draft.answer else { return draft };
+    let builder = &mut draft.builder;
+    let (x, r) =
+        (builder.input(Input::Factor, problem.width), builder.resize(r, problem.width, false));
+    let (sum, d) = (builder.add(x, r), builder.constant(problem.width, problem.d));
+    draft.answer = Answer::Remainder(builder.reduce_once(sum, d));
+    Draft { quotient: None, ..draft }.tuned("addend first", true)
 }
 
 /// Adds `d` to a truncated remainder that is negative.

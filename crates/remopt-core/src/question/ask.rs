@@ -40,6 +40,8 @@ pub struct Setting {
     /// Another test of the numerator has a divisor with the same odd part, so one multiply by
     /// its inverse serves both.
     pub shares_inverse: bool,
+    /// The site runs so often for each set-up that a long one pays.
+    pub runs_long: bool,
 }
 
 /// What bounds the speed of a site.

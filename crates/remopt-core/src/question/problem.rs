@@ -3,7 +3,7 @@
 //! and a signed numerator that cannot be negative is an unsigned one.
 
 use super::ask::{Question, Want};
-use super::shape::Shape;
+use super::shape::{Affine, Shape};
 use crate::arith::bits::{self, Cond, mask, sign_bit};
 use crate::recipe::{Binary, Builder, Input, Reg};
 
@@ -109,6 +109,32 @@ impl Problem {
         let numerator = prefix.with_constant(Binary::Add, n, multiple);
         let (shape, floored, period_start) = (Shape::Plain, false, None);
         Some(Self { above, below: 0, shape, floored, period_start, prefix, numerator, ..*self })
+    }
+
+    /// For `n = x + z` with `0 <= x < d` and `z >= 0`, the remainder of `z` alone, if that spans
+    /// several periods and a sum of two remainders fits.
+    pub fn of_addend(&self) -> Option<Self> {
+        let Shape::Affine(Affine { scale: 1, offset: 0, factor, addend: Some(addend), .. }) =
+            self.shape
+        else {
+            return None;
+        };
+        let d = self.d as i128;
+        let is_running_sum = factor.0 >= 0 && factor.1 < d && addend.0 >= 0;
+        let spans_periods = addend.0 / d != addend.1 / d;
+        (is_running_sum && spans_periods && self.d <= sign_bit(self.width)).then_some(())?;
+        let mut prefix = Builder::default();
+        let numerator = prefix.input(Input::Addend, self.width);
+        let (above, shape, period_start) = (addend.1 as u128, Shape::Plain, None);
+        (self.goal == Goal::Remainder).then_some(Self {
+            above,
+            below: 0,
+            shape,
+            period_start,
+            prefix,
+            numerator,
+            ..*self
+        })
     }
 
     /// The truncated remainder of a floored problem's numerator.

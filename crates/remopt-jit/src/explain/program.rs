@@ -4,8 +4,8 @@ use remopt_core::arith::bits::mask;
 
 use super::expression::{Divisor, Expression, Numerator, Operator};
 
-/// The numerator is `v10`, the divisor `v11` and the result `v12`. The function loops where the
-/// divisor is invariant, or the numerator is made from the previous result.
+/// The numerator is `v10`, the divisor `v11` and the result `v12`. The function loops a
+/// thousand times where the divisor is invariant, or the numerator is made from the previous result.
 pub fn clif(expression: &Expression) -> String {
     let Expression { ty: int, numerator, operator, divisor, test } = *expression;
     let (ty, sign) = (format!("i{}", int.width), if int.signed { 's' } else { 'u' });
@@ -37,6 +37,9 @@ pub fn clif(expression: &Expression) -> String {
     let numerator_code = match (numerator, divisor) {
         (Numerator::Product, _) => {
             format!("{} v10 = imul v3, v15", masked(15, 2, int.width / 2 - 1))
+        }
+        (Numerator::Sum, Divisor::Constant(_)) => {
+            format!("v28 = load.{ty} v4 {} v10 = iadd v3, v15", masked(15, 28, int.width - 2))
         }
         (Numerator::Successor, _) => format!("{} v10 = iadd v3, v15", constant(15, 1)),
         (Numerator::Sum, _) => "v15 = icmp ult v2, v11 trapz v15, user1 v10 = iadd v3, v2".into(),
@@ -87,11 +90,11 @@ pub fn clif(expression: &Expression) -> String {
     let (start, load) =
         (constant(23, (numerator == Numerator::Product).into()), format!("v0 = load.{ty} v4"));
     format!(
-        "function %explain(i64, {ty}, {ty}, i64) {{
-        block0(v6: i64, v1: {ty}, v2: {ty}, v5: i64): {ahead} {start} jump block1(v23, v6)
-        block1(v3: {ty}, v4: i64): {} {body} {stores}
-            v24 = iconst.i64 32 v25 = iadd v4, v24 v26 = icmp ult v25, v5
-            brif v26, block1({}, v25), block2
+        "function %explain(i64, {ty}, {ty}) {{
+        block0(v6: i64, v1: {ty}, v2: {ty}): {ahead} {start} v5 = iconst.i32 1000 jump block1(v23, v6, v5)
+        block1(v3: {ty}, v4: i64, v7: i32): {} {body} {stores}
+            v24 = iconst.i64 32 v25 = iadd v4, v24 v27 = iconst.i32 1 v26 = isub v7, v27
+            brif v26, block1({}, v25, v26), block2
         block2: return }}",
         if is_chain { "" } else { &load },
         if is_chain { "v12" } else { "v3" },

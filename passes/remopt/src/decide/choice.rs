@@ -6,7 +6,7 @@ use remopt_core::Strategy;
 use remopt_core::plan::Cost;
 use remopt_core::question::{Divisor, Question, Shape, Want};
 
-use super::edits::{Answer, Source};
+use super::edits::{Answer, Guesses};
 use super::groups::Group;
 use super::planner::Planner;
 use super::proposal::Proposal;
@@ -22,6 +22,7 @@ const GUESS_MARGIN: f32 = 0.15;
 pub(super) struct Choice {
     pub proposal: Proposal,
     pub answer: Answer,
+    pub guesses: Option<Guesses>,
 }
 
 pub(super) struct Chooser<'a> {
@@ -49,7 +50,7 @@ impl Chooser<'_> {
             if let Some(reason) = self.objection(&proposal, &answer) {
                 loser = Some((reason, answer));
             } else if best.as_ref().is_none_or(|(least, _)| score(&answer) <= *least) {
-                best = Some((score(&answer), Choice { proposal, answer }));
+                best = Some((score(&answer), Choice { proposal, answer, guesses: None }));
             }
         }
         let unguarded = best.as_ref().map(|(_, choice)| choice.proposal.question).or(unguarded);
@@ -60,11 +61,11 @@ impl Chooser<'_> {
             let score = excess(&plan) + GUARD_SCORE * proposal.guesses.len() as f32;
             let proved_score = proved_excess + plan.stock.map_or(0.0, Cost::score);
             let is_better = score < least.min(proved_excess - GUESS_MARGIN * proved_score);
-            let fallback = unguarded.and_then(|question| self.fallback(question));
-            let source = Source::Guarded { guesses: proposal.guesses.clone(), fallback };
-            let answer = Answer::Value(Plan { is_guarded: true, ..plan }, source);
+            let answer = Answer::Value(Plan { is_guarded: true, ..plan });
             if is_better && self.objection(&proposal, &answer).is_none() {
-                (least, best) = (score, Some((score, Choice { proposal, answer })));
+                let fallback = unguarded.and_then(|question| self.fallback(question));
+                let guesses = Some(Guesses { premises: proposal.guesses.clone(), fallback });
+                (least, best) = (score, Some((score, Choice { proposal, answer, guesses })));
             }
         }
         best.map(|(_, choice)| choice).ok_or(loser)
@@ -78,11 +79,9 @@ impl Chooser<'_> {
 
     fn answer(&mut self, group: &Group, proposal: &Proposal) -> Option<Answer> {
         let value = self.plan(proposal.question)?;
-        if let Some(stepped) = &proposal.stepped {
-            return Some(Answer::Value(value, Source::Stepped(stepped.clone())));
-        }
-        let tests = group.is_only_tested().then(|| self.tests(group, &value)).flatten();
-        Some(tests.map_or(Answer::Value(value, Source::Recipe), Answer::Tests))
+        let may_test = group.is_only_tested() && proposal.stepped.is_none();
+        let tests = may_test.then(|| self.tests(group, &value)).flatten();
+        Some(tests.map_or(Answer::Value(value), Answer::Tests))
     }
 
     /// The plan for each test, unless there are so many that comparing the remainder is cheaper.

@@ -24,6 +24,9 @@ pub(crate) struct Rewrite {
     pub operands: Operands,
     pub set_up: Option<SetUp>,
     pub answer: Answer,
+    /// A second counter holds the result, and the recipe steps it.
+    pub stepped: Option<Stepped>,
+    pub guesses: Option<Guesses>,
 }
 
 #[derive(Clone, Copy)]
@@ -45,21 +48,15 @@ pub(crate) struct SetUp {
 
 pub(crate) enum Answer {
     /// The remainder or quotient is computed, and any tests compare it.
-    Value(Plan, Source),
+    Value(Plan),
     /// Each test has a recipe of its own.
     Tests(Vec<(Test, Plan)>),
 }
 
-#[derive(Clone)]
-pub(crate) enum Source {
-    Recipe,
-    /// The recipe where the guesses hold. Elsewhere the fallback, or the divide if there is none.
-    Guarded {
-        guesses: Vec<Premise>,
-        fallback: Option<Plan>,
-    },
-    /// A second counter, which the recipe steps.
-    Stepped(Stepped),
+/// The recipe serves where the premises hold. Elsewhere the fallback does, or else the divide.
+pub(crate) struct Guesses {
+    pub premises: Vec<Premise>,
+    pub fallback: Option<Plan>,
 }
 
 /// The numerator is `counter + offset`, and the counter rises by `step` without wrapping.
@@ -81,6 +78,8 @@ pub(crate) enum Premise {
     Below(Value),
     /// The same for twice that size.
     BelowTwice(Value),
+    /// The divisor equals the value that the set-up read ahead of the loop.
+    Unchanged(Value),
 }
 
 impl Operands {
@@ -102,7 +101,7 @@ impl Operands {
 impl Answer {
     pub fn plans(&self) -> impl Iterator<Item = &Plan> {
         let (value, tests) = match self {
-            Self::Value(plan, _) => (Some(plan), &[][..]),
+            Self::Value(plan) => (Some(plan), &[][..]),
             Self::Tests(tests) => (None, &tests[..]),
         };
         value.into_iter().chain(tests.iter().map(|(_, plan)| plan))

@@ -107,6 +107,16 @@ impl Group {
         }
     }
 
+    /// Where a guess fails, a divide runs in place of the leader. That must trap as the leader does.
+    pub fn may_be_guarded(&self) -> bool {
+        let is_quotient = |member: &Division| member.kind == Kind::Quotient;
+        match self.want().has_quotient() {
+            true => is_quotient(self.leader()),
+            // Without the quotient, only `MIN / -1` would go unnoticed.
+            false => !self.leader().ty.signed || !self.members.iter().any(is_quotient),
+        }
+    }
+
     pub fn is_only_tested(&self) -> bool {
         self.members.iter().all(|member| member.value.is_none())
             && self.members.iter().any(Division::is_used)

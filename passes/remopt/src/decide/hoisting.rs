@@ -1,7 +1,7 @@
 //! Proposals with a reciprocal ahead of a loop, and how often it would be used.
 
 use cranelift_codegen::ir::{Inst, Opcode, Value};
-use remopt_core::arith::bits::mask;
+use remopt_core::arith::bits::{Cond, mask};
 use remopt_core::arith::range::Range;
 use remopt_core::question::{Divisor, Question};
 use remopt_core::recipe::Input;
@@ -16,26 +16,60 @@ use crate::ir::{Loop, Map};
 /// A modulus of this many bits has a faster 128-bit recipe than one of a whole word.
 const FAST_MODULUS_BITS: u32 = 62;
 
-/// The loop that each group's reciprocal would leave.
+/// From this many runs on, a reciprocal that takes a long division is worth its better recipe.
+const LONG_RUN: f32 = 64.0;
+
+/// The loop that a reciprocal would leave, and the divisor ahead of it.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Target {
+    ahead_of: Loop,
+    divisor: Invariant,
+    /// The loop could change the divisor, so the site must compare.
+    is_guessed: bool,
+}
+
 #[derive(Default)]
 pub(super) struct Hoisting {
-    targets: Map<Inst, (Loop, Invariant)>,
+    targets: Map<Inst, Target>,
     /// The likely runs of all the groups that would share one.
-    runs: Map<(Loop, Invariant), f32>,
+    runs: Map<Target, f32>,
+}
+
+impl Target {
+    pub fn new(facts: &Facts<'_>, divisor: Value, ahead_of: Loop, may_guess: bool) -> Option<Self> {
+        let proved = facts.invariant(divisor, ahead_of);
+        let is_guessed = proved.is_none();
+        let guess = || may_guess.then(|| facts.likely_invariant_divisor(divisor, ahead_of))?;
+        Some(Self { ahead_of, divisor: proved.or_else(guess)?, is_guessed })
+    }
+
+    /// The plain proposal with its divisor, which is in `range`, known ahead of the loop.
+    pub fn propose(&self, plain: &Proposal, range: Range) -> Option<Proposal> {
+        let zero = Range::constant(range.width(), 0);
+        let range = if self.is_guessed { range.given(Cond::Ne, zero)? } else { range };
+        let guess = self.is_guessed.then_some(Premise::Unchanged(plain.operands.divisor));
+        let (ahead_of, value) = (self.ahead_of, self.divisor.clone());
+        Some(Proposal {
+            question: Question { divisor: Divisor::Invariant(range), ..plain.question },
+            set_up: Some(SetUp { ahead_of, input: Input::Divisor, value }),
+            guesses: guess.into_iter().collect(),
+            ..plain.clone()
+        })
+    }
 }
 
 impl Hoisting {
     pub fn add(&mut self, facts: &Facts<'_>, group: &Group, always: bool) {
         let divisor = group.leader().divisor;
-        if group.innermost.and_then(|around| facts.invariant(divisor, around)).is_none() {
-            return;
-        }
+        let inner = |around: Loop| Target::new(facts, divisor, around, group.may_be_guarded());
+        let Some(Target { is_guessed, .. }) = group.innermost.and_then(inner) else { return };
         let levels = facts.runs(group.block, &group.dependents);
-        let invariant = levels
-            .map_while(|(around, runs)| Some(((around, facts.invariant(divisor, around)?), runs)));
+        let targets = levels.map_while(|(around, runs)| {
+            Some((Target::new(facts, divisor, around, is_guessed)?, runs))
+        });
         // Leaving one more loop loses where most of its trips skip the site.
-        let best = invariant
-            .reduce(|inner, outer| if always || outer.1 >= inner.1 { outer } else { inner });
+        let best =
+            targets.reduce(|inner, outer| if always || outer.1 >= inner.1 { outer } else { inner });
         if let Some((target, runs)) = best {
             *self.runs.entry(target.clone()).or_default() += runs;
             self.targets.insert(group.leader().divide, target);
@@ -46,8 +80,7 @@ impl Hoisting {
         self.targets.contains_key(&group.leader().divide)
     }
 
-    /// The plain hoisted proposal. At 128 bits another guesses a modulus below 2^62, and at 64 one
-    /// guesses that modular arithmetic in a signed type has no negative values.
+    /// The plain hoisted proposal, and any that also guesses smaller operands.
     pub fn proposals(
         &self,
         facts: &Facts<'_>,
@@ -60,36 +93,49 @@ impl Hoisting {
         else {
             return Vec::new();
         };
-        let (ahead_of, value) = target.clone();
-        let propose = |range: Range, guesses: Vec<Premise>| Proposal {
-            question: Question { divisor: Divisor::Invariant(range), ..plain.question },
-            set_up: Some(SetUp { ahead_of, input: Input::Divisor, value: value.clone() }),
-            runs: (!always).then(|| self.runs[target]),
-            guesses,
-            ..plain.clone()
-        };
-        let mut all = vec![propose(range, Vec::new())];
-        if range.width() == 128 && !plain.question.want.has_quotient() {
-            let bound = Range::from_unsigned(128, 0, mask(FAST_MODULUS_BITS));
-            let guess = Premise::Within(plain.operands.divisor, bound);
-            all.extend(
-                range
-                    .intersect(bound)
-                    .filter(|&small| small != range)
-                    .map(|small| propose(small, vec![guess])),
-            );
-        }
-        let Question { ty, range: numerators, .. } = plain.question;
-        if ty.width == 64 && ty.signed && !numerators.is_non_negative() && is_modular(facts, group)
-        {
-            let bound = Range::from_unsigned(64, 0, mask(63));
-            let mut guessed =
-                propose(range, vec![Premise::Within(plain.operands.numerator, bound)]);
-            guessed.question.range = numerators.intersect(bound).unwrap_or(bound);
-            all.push(guessed);
-        }
-        all
+        let Some(mut hoisted) = target.propose(plain, range) else { return Vec::new() };
+        hoisted.runs = (!always).then(|| self.runs[target]);
+        hoisted.question.setting.runs_long = self.runs[target] >= LONG_RUN;
+        let narrowed = likely_bounds(facts, group, &hoisted.question)
+            .and_then(|(numerators, divisors)| narrow(&hoisted, numerators, divisors));
+        [hoisted].into_iter().chain(narrowed).collect()
     }
+}
+
+/// Bounds on the numerator and the divisor that would allow a faster recipe.
+fn likely_bounds(facts: &Facts<'_>, group: &Group, question: &Question) -> Option<(Range, Range)> {
+    let (ty, leader) = (question.ty, group.leader());
+    let from = |low: u128, bits: u32| Range::from_unsigned(ty.width, low, mask(bits));
+    let (any, not_negative) = (Range::full(ty.width), from(0, ty.width - 1));
+    group.may_be_guarded().then_some(())?;
+    match (ty.width, question.want.has_quotient()) {
+        (128, false) => Some((any, from(0, FAST_MODULUS_BITS))),
+        (64, false) if ty.signed && is_modular(facts, group) => Some((not_negative, any)),
+        // The test for a positive divisor takes the place of that for zero.
+        (..=64, true)
+            if ty.signed && facts.is_likely_non_negative(leader.numerator, group.point()) =>
+        {
+            Some((not_negative, from(1, ty.width - 1)))
+        }
+        _ => None,
+    }
+}
+
+/// The proposal with guards for the bounds, if it needs any.
+fn narrow(hoisted: &Proposal, numerators: Range, divisors: Range) -> Option<Proposal> {
+    let (Proposal { question, operands, .. }, mut guesses) = (hoisted, hoisted.guesses.clone());
+    let mut guess = |value: Value, known: Range, bound: Range| {
+        guesses.extend((!known.is_within(bound)).then_some(Premise::Within(value, bound)));
+        known.intersect(bound)
+    };
+    let range = guess(operands.numerator, question.range, numerators)?;
+    let divisors = guess(operands.divisor, question.divisor.range(question.ty.width), divisors)?;
+    let question = Question { range, divisor: Divisor::Invariant(divisors), ..*question };
+    (guesses.len() > hoisted.guesses.len()).then(|| Proposal {
+        question,
+        guesses,
+        ..hoisted.clone()
+    })
 }
 
 /// Whether the numerator is a sum or product with a residue in it, whose sign the code trusts.
@@ -101,7 +147,6 @@ fn is_modular(facts: &Facts<'_>, group: &Group) -> bool {
     };
     let is_residue =
         |value: Value| facts.is_likely_remainder(value, leader.divisor, leader.result(facts.func));
-    !group.want().has_quotient()
-        && operands(leader.numerator).into_iter().flat_map(operands).any(is_residue)
+    operands(leader.numerator).into_iter().flat_map(operands).any(is_residue)
         && facts.keeps_signs(leader.divide)
 }

@@ -1,7 +1,7 @@
 //! Decide: turns each group of divisions into questions, and their best answer into an edit.
 //!
 //! A *proposal* is one way to put a group's question. The plain one always exists; `products`,
-//! `rings` and `hoisting` add those that rest on a shape, on set-up, or on a guess.
+//! `running_sums`, `rings` and `hoisting` add those that rest on a shape, on set-up, or on a guess.
 
 mod choice;
 mod divisors;
@@ -13,8 +13,9 @@ mod planner;
 mod products;
 mod proposal;
 mod rings;
+mod running_sums;
 mod sweep;
 
-pub(crate) use edits::{Answer, Edits, Operands, Premise, Rewrite, Source, Stepped};
+pub(crate) use edits::{Answer, Edits, Guesses, Operands, Premise, Rewrite, Stepped};
 pub(crate) use planner::Planner;
 pub(crate) use sweep::decide;

@@ -5,10 +5,10 @@ use cranelift_codegen::ir::{Opcode, Value};
 use remopt_core::arith::bits::{mask, sign_bit};
 use remopt_core::arith::range::Range;
 use remopt_core::question::{Divisor, Question, Shape};
-use remopt_core::recipe::Input;
 
-use super::edits::{Operands, Premise, SetUp, Stepped};
+use super::edits::{Operands, Premise, Stepped};
 use super::groups::Group;
+use super::hoisting::Target;
 use super::proposal::Proposal;
 use crate::facts::{Facts, Term};
 use crate::ir::insts::definition;
@@ -194,26 +194,18 @@ impl Rings<'_> {
         let is_tidy = facts.uses.entered_from_unreachable.binary_search(&counter.of.0).is_err();
         (is_sound && pays && is_tidy && !question.want.has_quotient()).then_some(())?;
 
-        let value = facts.invariant(self.plain.operands.divisor, counter.of)?;
-        let stepped = Stepped {
+        let may_guess = may_divide && self.group.may_be_guarded();
+        let target = Target::new(facts, self.plain.operands.divisor, counter.of, may_guess)?;
+        let mut proposal = target.propose(self.plain, sizes)?;
+        proposal.stepped = Some(Stepped {
             counter: base,
             start: facts.invariant(counter.start, counter.of)?,
             small_start: small_start.map(|start| start as usize),
             step: step as usize,
             offset: offset as usize,
-        };
-        let range = Range::full(question.ty.width);
-        let question = Question {
-            shape: Shape::Successor,
-            range,
-            divisor: Divisor::Invariant(sizes),
-            ..question
-        };
-        let set_up = Some(SetUp { ahead_of: counter.of, input: Input::Divisor, value });
-        Some(Proposal {
-            set_up,
-            stepped: Some(stepped),
-            ..Proposal::new(question, self.plain.operands)
-        })
+        });
+        proposal.question.shape = Shape::Successor;
+        proposal.question.range = Range::full(question.ty.width);
+        Some(proposal)
     }
 }

@@ -7,14 +7,14 @@ use remopt_core::arith::range::Range;
 use remopt_core::question::{Divisor, Question, Setting, Shape, Want};
 
 use super::choice::{Choice, Chooser};
-use super::edits::{Answer, Edits, Operands, Rewrite, Source};
+use super::edits::{Answer, Edits, Operands, Rewrite};
 use super::groups::{Group, groups};
 use super::hoisting::Hoisting;
 use super::ledger::Ledger;
 use super::planner::Planner;
 use super::proposal::Proposal;
 use super::rings::Rings;
-use super::{divisors, products};
+use super::{divisors, products, running_sums};
 use crate::facts::Facts;
 use crate::find::{Division, Kind};
 use crate::ir::Map;
@@ -99,15 +99,19 @@ impl Sweep<'_> {
             }
         };
         match choice {
-            Ok(Choice { proposal, answer }) => {
+            Ok(Choice { proposal, answer, guesses }) => {
                 self.retire(&group, Some(&answer), divisor);
-                self.learn_constant(&group, &answer);
-                let Proposal { operands, set_up, .. } = proposal;
+                if guesses.is_none() {
+                    self.learn_constant(&group, &answer);
+                }
+                let Proposal { operands, set_up, stepped, .. } = proposal;
                 self.edits.rewrites.push(Rewrite {
                     members: group.members,
                     operands,
                     set_up,
                     answer,
+                    stepped,
+                    guesses,
                 });
             }
             Err(loser) => {
@@ -152,7 +156,7 @@ impl Sweep<'_> {
 
     /// A remainder can turn out to be constant, and be the divisor of a later site.
     fn learn_constant(&self, group: &Group, answer: &Answer) {
-        let Answer::Value(plan, Source::Recipe) = answer else { return };
+        let Answer::Value(plan) = answer else { return };
         let Shape::Affine(affine) = plan.question.shape else { return };
         let (ty, Some(divisor)) = (plan.question.ty, plan.question.divisor.as_constant()) else {
             return;
@@ -183,6 +187,7 @@ impl Sweep<'_> {
                 && self.chooser.options.builds_constants_outside_loops(),
             pace: group.pace,
             shares_inverse: self.inverse(group).is_some_and(|inverse| self.inverses[&inverse] > 1),
+            runs_long: false,
         };
         let want = group.want();
         let is_exact = |bits: u128| {
@@ -214,7 +219,12 @@ impl Sweep<'_> {
         }
         let mut all = match plain.question.divisor {
             Divisor::Constant(bits) => {
-                products::proposals(facts, group, &plain, plain.question.ty.magnitude(bits))
+                let d = plain.question.ty.magnitude(bits);
+                let products = products::proposals(facts, group, &plain, d);
+                products
+                    .into_iter()
+                    .chain(running_sums::proposal(facts, group, &plain, d))
+                    .collect()
             }
             _ => self.hoisting.proposals(facts, group, &plain, hoist == Some(true)),
         };

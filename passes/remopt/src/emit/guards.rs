@@ -1,7 +1,7 @@
 //! Branches to a cold block where a guess fails.
 
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
-use cranelift_codegen::ir::{Block, Function, Inst, InstBuilder, Value};
+use cranelift_codegen::ir::{Block, BlockArg, Function, Inst, InstBuilder, Value};
 
 use super::steps::{Place, Scope};
 
@@ -10,30 +10,33 @@ pub(super) struct Guard {
     /// Stands where the split goes.
     marker: Inst,
     failures: Vec<Value>,
-    fast: Value,
+    fast: Vec<BlockArg>,
     cold: Block,
     rest: Block,
 }
 
 impl Guard {
-    /// Returns the guard and the result: `fast`, or what `slow` builds where a failure is set.
+    /// Returns the guard and the results: `fast`, or what `slow` builds where a failure is set.
     pub fn new(
         func: &mut Function,
         site: Place,
         failures: Vec<Value>,
-        fast: Value,
-        slow: impl FnOnce(&mut Function, Place) -> Value,
-    ) -> (Self, Value) {
+        fast: &[Value],
+        slow: impl FnOnce(&mut Function, Place) -> Vec<Value>,
+    ) -> (Self, Vec<Value>) {
         let marker = site.cursor(func).ins().nop();
         let (cold, rest) = (func.dfg.make_block(), func.dfg.make_block());
-        let ty = func.dfg.value_type(fast);
-        let result = func.dfg.append_block_param(rest, ty);
+        let parameter = |&value: &Value| {
+            let ty = func.dfg.value_type(value);
+            func.dfg.append_block_param(rest, ty)
+        };
+        let results = fast.iter().map(parameter).collect();
         func.layout.append_block(cold);
         func.layout.set_cold(cold);
         let before = FuncCursor::new(func).with_srcloc(site.srcloc).at_bottom(cold).ins().nop();
         let slow = slow(func, Place { before, scope: Scope::Apart, ..site });
-        func.replace(before).jump(rest, &[slow.into()]);
-        (Self { marker, failures, fast, cold, rest }, result)
+        func.replace(before).jump(rest, &arguments(&slow));
+        (Self { marker, failures, fast: arguments(fast), cold, rest }, results)
     }
 
     /// Guards in one block must be split last first, or each split would move the later ones again.
@@ -43,23 +46,25 @@ impl Guard {
         func.layout.split_block(self.rest, self.marker);
         func.layout.remove_inst(self.marker);
         let mut added = vec![self.rest];
-        for (index, &failure) in self.failures.iter().enumerate() {
-            let (next, passed) = if index + 1 == self.failures.len() {
-                (self.rest, vec![self.fast.into()])
-            } else {
-                added.push(func.dfg.make_block());
-                func.layout.insert_block(added[index + 1], self.rest);
-                (added[index + 1], Vec::new())
-            };
-            FuncCursor::new(func).with_srcloc(srcloc).at_bottom(block).ins().brif(
-                failure,
-                self.cold,
-                &[],
-                next,
-                &passed,
-            );
+        // The fast values are passed from a block of their own. Cranelift then computes them there,
+        // where the operands need not stay alive for the cold block.
+        for failure in self.failures {
+            let next = func.dfg.make_block();
+            func.layout.insert_block(next, self.rest);
+            let mut cursor = FuncCursor::new(func).with_srcloc(srcloc).at_bottom(block);
+            cursor.ins().brif(failure, self.cold, &[], next, &[]);
+            added.push(next);
             block = next;
         }
+        FuncCursor::new(func)
+            .with_srcloc(srcloc)
+            .at_bottom(block)
+            .ins()
+            .jump(self.rest, &self.fast);
         added.into_iter().filter(|_| is_cold).for_each(|block| func.layout.set_cold(block));
     }
+}
+
+fn arguments(values: &[Value]) -> Vec<BlockArg> {
+    values.iter().map(|&value| value.into()).collect()
 }

@@ -71,6 +71,7 @@ pub(super) fn violations(
             let size = size(cursor);
             vec![cursor.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, value, size)]
         }
+        Premise::Unchanged(value) => vec![cursor.ins().icmp(IntCC::NotEqual, value, divisor)],
         // These are the recipe's own steps, so the test costs one comparison.
         Premise::BelowTwice(value) if !is_signed && width <= 64 => {
             let under =
@@ -106,8 +107,8 @@ fn outside(cursor: &mut FuncCursor<'_>, value: Value, range: Range) -> Vec<Value
     readings.dedup();
     readings.retain(|&(low, high)| high.wrapping_sub(low) & mask(width) != mask(width));
     let test = |(low, high): (u128, u128)| {
-        if (low, high) == (0, sign_bit(width) - 1) {
-            return compare_with(cursor, Cond::Slt, value, 0);
+        if low <= 1 && high == sign_bit(width) - 1 {
+            return compare_with(cursor, if low == 0 { Cond::Slt } else { Cond::Sle }, value, 0);
         }
         let least = constants::plain(cursor, ty, low);
         let distance = if low == 0 { value } else { cursor.ins().isub(value, least) };

@@ -14,7 +14,7 @@ use super::preheader::Preheaders;
 use super::replace::Replacer;
 use super::steps::{Place, Scope, Steps};
 use super::{constants, premises};
-use crate::decide::{Answer, Operands, Premise, Rewrite, Source, Stepped};
+use crate::decide::{Answer, Guesses, Operands, Premise, Rewrite, Stepped};
 use crate::find::{Division, Kind, Test};
 use crate::ir::{Map, Structure, Uses};
 use crate::options::Options;
@@ -71,8 +71,9 @@ impl<'a> Rewriter<'a> {
         let site = self.site(func, rewrite);
         let Some(Plan { question, .. }) = rewrite.answer.plans().next() else { return };
         // A guard on a ring fails for a zero divisor, and the divide behind it then traps.
-        let divides_anyway = matches!(&rewrite.answer, Answer::Value(_, Source::Guarded { guesses, .. })
-            if matches!(guesses[..], [Premise::Below(_) | Premise::BelowTwice(_)]));
+        let divides_anyway = rewrite.guesses.as_ref().is_some_and(|guesses| {
+            matches!(guesses.premises[..], [Premise::Below(_) | Premise::BelowTwice(_)])
+        });
         if question.may_divide_by_zero() && (!divides_anyway || self.check.is_some()) {
             let mut cursor = site.place.cursor(func);
             let is_zero = compare_with(&mut cursor, Cond::Eq, site.divisor(), 0);
@@ -90,16 +91,10 @@ impl<'a> Rewriter<'a> {
                     self.replace_test(func, test, outcome);
                 }
             }
-            Answer::Value(plan, source) => {
-                let results = match source {
-                    Source::Recipe => {
-                        self.check_premises(func, &site, question, &[]);
-                        self.recipe(func, &site, plan, site.place)
-                    }
-                    Source::Guarded { guesses, fallback } => {
-                        self.guarded(func, &site, plan, guesses, fallback.as_ref())
-                    }
-                    Source::Stepped(stepped) => self.stepped(func, &site, plan, stepped),
+            Answer::Value(plan) => {
+                let results = match &rewrite.guesses {
+                    Some(guesses) => self.guarded(func, &site, rewrite, plan, guesses),
+                    None => self.compute(func, &site, rewrite, plan, &[]),
                 };
                 rewrite
                     .members
@@ -152,31 +147,45 @@ impl<'a> Rewriter<'a> {
         Results { value, quotient: recipe.quotient.map(|quotient| values[quotient]) }
     }
 
+    /// The results, which need be right only if none of `failures` is set.
+    fn compute(
+        &mut self,
+        func: &mut Function,
+        site: &Site,
+        rewrite: &Rewrite,
+        plan: &Plan,
+        failures: &[Value],
+    ) -> Results {
+        if let Some(stepped) = &rewrite.stepped {
+            return self.stepped(func, site, plan, stepped);
+        }
+        self.check_premises(func, site, &plan.question, failures);
+        self.recipe(func, site, plan, site.place)
+    }
+
     fn guarded(
         &mut self,
         func: &mut Function,
         site: &Site,
+        rewrite: &Rewrite,
         plan: &Plan,
-        guesses: &[Premise],
-        fallback: Option<&Plan>,
+        guesses: &Guesses,
     ) -> Results {
         let mut cursor = site.place.cursor(func);
         let violations = |&guess: &Premise| {
             premises::violations(&mut cursor, guess, &plan.question, site.divisor())
         };
-        let failures: Vec<Value> = guesses.iter().flat_map(violations).collect();
-        self.check_premises(func, site, &plan.question, &failures);
-        let fast = self.recipe(func, site, plan, site.place).value;
-        let (guard, value) =
-            Guard::new(func, site.place, failures, fast, |func, cold| match fallback {
-                Some(fallback) => self.recipe(func, site, fallback, cold).value,
-                None if plan.question.ty.signed => {
-                    cold.cursor(func).ins().srem(site.operands.numerator, site.divisor())
-                }
-                None => cold.cursor(func).ins().urem(site.operands.numerator, site.divisor()),
-            });
+        let failures: Vec<Value> = guesses.premises.iter().flat_map(violations).collect();
+        let fast = self.compute(func, site, rewrite, plan, &failures).values();
+        let (guard, values) = Guard::new(func, site.place, failures, &fast, |func, cold| {
+            let slow = match &guesses.fallback {
+                Some(fallback) => self.recipe(func, site, fallback, cold),
+                None => divide(&mut cold.cursor(func), &plan.question, &site.operands),
+            };
+            slow.values()
+        });
         self.guards.push(guard);
-        Results { value, quotient: None }
+        Results { value: values[0], quotient: values.get(1).copied() }
     }
 
     fn stepped(
@@ -269,6 +278,28 @@ impl Site {
     fn divisor(&self) -> Value {
         self.input(Input::Divisor)
     }
+}
+
+impl Results {
+    fn values(self) -> Vec<Value> {
+        [self.value].into_iter().chain(self.quotient).collect()
+    }
+}
+
+/// The results by Cranelift's own divide.
+fn divide(cursor: &mut FuncCursor<'_>, question: &Question, operands: &Operands) -> Results {
+    let (n, d) = (operands.numerator, operands.divisor);
+    let value = match (question.ty.signed, question.want.has_quotient()) {
+        (false, false) => cursor.ins().urem(n, d),
+        (true, false) => cursor.ins().srem(n, d),
+        (false, true) => cursor.ins().udiv(n, d),
+        (true, true) => cursor.ins().sdiv(n, d),
+    };
+    if question.want != Want::RemainderAndQuotient {
+        return Results { value, quotient: None };
+    }
+    let multiple = cursor.ins().imul(value, d);
+    Results { value: cursor.ins().isub(n, multiple), quotient: Some(value) }
 }
 
 /// `MIN / -1` traps at its own instruction, which may come long after the group's first.

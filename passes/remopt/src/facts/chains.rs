@@ -111,12 +111,16 @@ impl Facts<'_> {
                 pending.extend(dfg.inst_args(inst));
                 return dfg.insts[inst].opcode().is_call();
             };
-            let rewrites = |&write: &Inst| {
-                address(self.func, write)
-                    .is_none_or(|(other, at)| at == offset && self.likely_same(base, other))
-            };
-            self.invariant(base, of).is_some()
-                && self.writes(of).is_none_or(|writes| writes.iter().any(rewrites))
+            self.invariant(base, of).is_some() && self.is_likely_rewritten(base, offset, of)
         })
+    }
+
+    /// Whether the loop has a call, or a store that looks as if it goes to this address.
+    pub(super) fn is_likely_rewritten(&self, base: Value, offset: i32, of: Loop) -> bool {
+        let rewrites = |&write: &Inst| {
+            address(self.func, write)
+                .is_none_or(|(other, at)| at == offset && self.likely_same(base, other))
+        };
+        self.writes(of).is_none_or(|writes| writes.iter().any(rewrites))
     }
 }

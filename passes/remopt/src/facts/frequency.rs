@@ -12,8 +12,9 @@ use crate::ir::{Loop, MOST_EDGES};
 const USUAL_TRIPS: f32 = 16.0;
 /// Those of a loop that follows pointers or probes a table, and mostly finds at once what it seeks.
 const SEARCH_TRIPS: f32 = 1.0;
-/// Those of a loop that ends on the site's own result, as one over digits does.
-const DIGIT_TRIPS: f32 = 4.0;
+/// Those of a loop that ends on the site's own result, as one over digits does. They count as few,
+/// because the divider finishes early on its shrinking numerators.
+const DIGIT_TRIPS: f32 = 2.0;
 /// The share of trips that run a block which some of them skip.
 const CONDITIONAL_SHARE: f32 = 0.25;
 /// How many operations lie between a pointer and the load of the next.

@@ -14,7 +14,7 @@ const MOST_DEPTH: u32 = 5;
 /// How many writes in a loop are told apart from a load.
 const MOST_WRITES: usize = 16;
 /// How far into the header a load may stand and still be its first effect.
-const MOST_LEADING: usize = 64;
+pub(super) const MOST_LEADING: usize = 64;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Invariant {
@@ -51,7 +51,7 @@ impl Facts<'_> {
 
     /// A load may move ahead of the loop if it is safe anywhere, or if entering the loop runs it
     /// before any effect but loads that would trap with the same code.
-    fn may_run_early(&self, load: Inst, of: Loop) -> bool {
+    pub(super) fn may_run_early(&self, load: Inst, of: Loop) -> bool {
         let Some(flags) = self.flags(load) else { return false };
         let is_harmless = |&inst: &Inst| {
             let is_like =

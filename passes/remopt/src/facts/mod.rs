@@ -2,7 +2,7 @@
 //!
 //! A false fact is a miscompile, so the modules come in two kinds. `values`, `conditions`,
 //! `counters`, `bounds`, `ranges`, `below`, `multiples`, `sums` and `invariance` *prove* what they say.
-//! `chains`, `frequency` and `residues` only *estimate*, and what they say affects speed alone.
+//! `chains`, `frequency`, `residues` and `steady` only *estimate*, and what they say affects speed alone.
 //!
 //! The proofs lean on one property of SSA form. If the definition of `a` dominates a place, and that
 //! place dominates a point, then `a` at the point is the `a` that the place last saw.
@@ -20,6 +20,7 @@ mod nodes;
 mod ranges;
 mod residues;
 pub(crate) mod rules;
+mod steady;
 mod sums;
 mod values;
 

@@ -3,7 +3,7 @@
 
 use cranelift_codegen::ir::{Inst, InstructionData, Opcode, Value};
 
-use super::knowledge::Facts;
+use super::knowledge::{Facts, Point};
 use crate::ir::insts::{address, cond, defining, definition, is_divide, unary};
 
 /// How many values back the origin of a value is looked for.
@@ -107,6 +107,16 @@ impl Facts<'_> {
             }
         }
         bases
+    }
+
+    /// Whether the value is not negative, or would not be if the divisors that led to it were not.
+    pub fn is_likely_non_negative(&self, value: Value, point: Point) -> bool {
+        let numerator = |&value: &Value| match definition(self.func, self.source(value))? {
+            (Opcode::Sdiv, [numerator, _]) => Some(numerator),
+            _ => None,
+        };
+        let mut origins = std::iter::successors(Some(value), numerator).take(MOST_ORIGINS);
+        origins.any(|origin| self.range(origin, point).is_non_negative())
     }
 
     /// Whether the signed remainders around `divide` are probably never negative: none reduces a

@@ -14,15 +14,21 @@
 //!   every `d`. If `N·d <= 2^62`, the high word of `C·4n` is the quotient, or one less if negative.
 //!   At equality the excess `d` needs `n` and `d` to be powers of two, which leaves room.
 //!
+//! **Up to `N = 2^63`**, a reciprocal of 64 significant bits needs no correction, but takes a long
+//! division to find. With `2^l <= d < 2^(l+1)` and `D = d·2^(63-l)`, let `c = floor((2^127 - 1) / D)`.
+//! Then `c·d = 2^(64+l) - e` with `0 < e <= d`, so `e·(N + 1) <= 2^(64+l)`, and `q` is the high word
+//! of `c·(n + 1)` shifted right by `l`.
+//!
 //! **Otherwise** `umulhi(|n|, M)` is the quotient or one less, and one correction finishes
 //! (Barrett). A signed remainder needs no `|n|`: for `d >= 2`, `n·M / m` is within 1/2 of `n/d`, on
 //! the side of zero. So `t = n - smulhi(n, M)·d` is in `0..2d` for `n >= 0` and in `1-d..d` for
 //! `n < 0`, and `d` comes off where `t >= d` or `t >= 1`. For `d = 1` a mask clears `n` and `d`.
 
-use crate::arith::bits::Cond;
+use crate::arith::bits::{Cond, mask};
 use crate::methods::decline::{Decline, require};
 use crate::methods::draft::{Answer, Draft};
 use crate::question::{Divisor, RunTimeProblem, Want};
+use crate::recipe::long_division::{Normal, divide};
 use crate::recipe::{Binary, Builder, Reg, Shift};
 
 pub(crate) fn offer(problem: &RunTimeProblem) -> Result<Vec<Draft>, Decline> {
@@ -50,6 +56,9 @@ pub(super) fn drafts(problem: &RunTimeProblem) -> Result<Vec<Draft>, Decline> {
         if is_signed_narrow && (problem.numerator_signed || problem.divisor_signed) {
             all.push(signed_quotient(problem));
         }
+    }
+    if !is_narrow && largest <= 1 << 63 && problem.question.setting.runs_long {
+        all.push(shifted(problem));
     }
     all.push(barrett(problem));
     Ok(all)
@@ -130,6 +139,21 @@ fn signed_quotient(problem: &RunTimeProblem) -> Draft {
     let q = builder.sub(floor, sign);
     let r = builder.less_multiple(n, q, divisor);
     Draft { quotient: Some(q), ..Draft::new(builder, Answer::Remainder(r)) }.labelled("signed")
+}
+
+fn shifted(problem: &RunTimeProblem) -> Draft {
+    let mut builder = Builder::default();
+    let d = problem.safe_size(&mut builder, 64);
+    let normal = Normal::new(&mut builder, d);
+    let [low, high] = [64, 63].map(|bits| builder.constant(64, mask(bits)));
+    let (c, _) = divide(&mut builder, low, high, normal.divisor);
+    let l = builder.with_constant(Binary::Xor, normal.shift, 63);
+    let n = problem.magnitude(&mut builder, 64);
+    let next = builder.with_constant(Binary::Add, n, 1);
+    let scaled = builder.binary(Binary::MulHigh, next, c);
+    let q = builder.binary(Binary::Shift(Shift::Right), scaled, l);
+    let r = builder.less_multiple(n, q, d);
+    with_signs(problem, builder, r, q).labelled("shifted")
 }
 
 /// The remainder and quotient of a word.
