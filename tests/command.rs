@@ -142,7 +142,7 @@ fn explain_takes_every_form_of_expression() {
         ("i64 / d", "* hoisted (shifted)"),
         ("u64 x+y % 1000000007", "addend first"),
         ("u128 % d64", "* hoisted-wide"),
-        ("i128 % d", "* long"),
+        ("u128 % (3 or 5)", "* long"),
         ("i32 % (1 << k)", "* shift"),
         ("u32 % (12 or 24)", "* chosen"),
     ] {

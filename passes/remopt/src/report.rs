@@ -226,6 +226,8 @@ pub struct Plan {
     pub stock: Option<Cost>,
     /// The question's facts are checked at run time, and other code runs where they fail.
     pub is_guarded: bool,
+    /// One of those facts is that the loop has not changed the divisor.
+    pub compares_divisor: bool,
 }
 
 impl fmt::Display for Plan {

@@ -6,7 +6,7 @@ use cranelift_codegen::ir::{
 };
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable, Flags};
-use remopt::{Outcome, Pass, Reason, Report, Strategy};
+use remopt::{Outcome, Pass, Reason, Report, Site, Strategy};
 
 fn isa(level: &str) -> OwnedTargetIsa {
     let mut flags = settings::builder();
@@ -334,33 +334,38 @@ fn lone_quotients_are_listed_apart() {
 }
 
 /// A loop that stores `v10 % v11`, where `top` defines `v11` and `next` the loop's pointer `v12`.
-fn outcome_by_default(top: &str, next: &str) -> Outcome {
+fn site_by_default(top: &str, next: &str) -> Site {
     let mut func = function(&format!(
         "jump block1(v2)
         block1(v3: i64): {top}  v10 = load.i32 v3+8  v4 = urem v10, v11  {next}
             brif v12, block1(v12), block2
         block2: return v4"
     ));
-    remopt::optimize(&mut func, &*isa("speed")).sites()[0].outcome()
+    remopt::optimize(&mut func, &*isa("speed")).sites()[0].clone()
 }
 
 const STEP: &str = "v5 = iconst.i64 -16  v12 = iadd v3, v5";
 
 #[test]
 fn a_walk_over_an_array_is_hoisted_by_default_and_one_over_a_chain_is_not() {
-    assert!(matches!(outcome_by_default("v11 -> v1", STEP), Outcome::Rewritten(_)));
-    let chain = outcome_by_default("v11 -> v1", "v12 = load.i64 v3");
+    assert!(matches!(site_by_default("v11 -> v1", STEP).outcome(), Outcome::Rewritten(_)));
+    let chain = site_by_default("v11 -> v1", "v12 = load.i64 v3").outcome();
     assert_eq!(chain, Outcome::Left(Reason::FewTrips));
 }
 
 #[test]
-fn a_loaded_divisor_is_hoisted_only_if_the_loop_cannot_change_it() {
-    let is_hoisted = |write: &str| {
-        let outcome = outcome_by_default("v11 = load.i32 v2", &format!("{write}  {STEP}"));
-        matches!(outcome, Outcome::Rewritten(_))
-    };
-    assert!(is_hoisted("") && is_hoisted("store v4, v2+4") && is_hoisted("store v4, v2-4"));
-    for write in ["store v4, v2", "store v4, v2+3", "store v3, v2-4", "store v4, v3+4", "fence"] {
-        assert!(!is_hoisted(write), "{write}");
+fn a_loaded_divisor_is_guarded_or_left_where_the_loop_can_change_it() {
+    for (write, ending) in [
+        ("", "hoisted (direct)"),
+        ("store v4, v2+4", "hoisted (direct)"),
+        ("store v4, v2-4", "hoisted (direct)"),
+        ("store v4, v2+3", "guarded"),
+        ("store v3, v2-4", "guarded"),
+        ("store v4, v3+4", "guarded"),
+        ("store v4, v2", "can be hoisted"),
+        ("fence", "can be hoisted"),
+    ] {
+        let site = site_by_default("v11 = load.i32 v2", &format!("{write}  {STEP}"));
+        assert!(site.to_string().ends_with(ending), "{write}: {site}");
     }
 }

@@ -131,6 +131,33 @@ pub fn loaded(w: &Writer) -> Value {
     })
 }
 
+/// A store changes the loaded divisor for some inputs, also to zero. In a near miss it always does,
+/// or the load is not the loop's first effect.
+pub fn rarely_changed(w: &Writer) -> Value {
+    let (ty, miss) = (w.dice.int(&[16, 32, 32, 64]), w.miss(2));
+    let ([n], [offset]) = (w.arguments(ty.width), w.arguments(64));
+    let bits = w.emit(64, format!("band {offset}, {}", w.emit(64, "iconst.i64 8".into())));
+    let elsewhere = w.emit(64, format!("iadd {MEMORY}, {bits}"));
+    let counted = Loop { rotated: true, copies: 1, ..Loop::counting(w, ty) };
+    let of_counter = w.dice.one_in(3);
+    counted.sum(w, |i| {
+        let store = |address: Value| w.line(format!("store {}, {address}", w.add(n, i)));
+        if miss == 2 {
+            store(elsewhere);
+        }
+        let d = w.emit(ty.width, format!("load.i{} {MEMORY}", ty.width));
+        let numerator = if of_counter { i } else { w.mul(n, w.add(i, 3)) };
+        let result = match (w.dice.one_in(3), ty.width) {
+            (true, ..=32) => w.aim(w.div(ty, numerator, d), Claim::Compared, &[1, 2]),
+            (true, _) => w.div(ty, numerator, d),
+            (false, ..=32) => w.aim(w.rem(ty, numerator, d), Claim::Compared, &[1, 2]),
+            (false, _) => w.rem(ty, numerator, d),
+        };
+        store(if miss == 1 { MEMORY } else { elsewhere });
+        result
+    })
+}
+
 /// The address is null wherever the load is not reached, so the load must stay behind its test.
 pub fn loaded_behind_a_test(w: &Writer) -> Value {
     let ty = w.dice.int(&[32, 64]);

@@ -27,9 +27,9 @@ macro_rules! shapes {
 
 pub const SHAPES: &[Shape] = shapes! {
     counters: bounded, resumed, by_a_length, irregular, with_its_negation;
-    divisors: shifted, chosen, from_another_site, from_a_wide_site, loaded, loaded_behind_a_test, short_walk;
+    divisors: shifted, chosen, from_another_site, from_a_wide_site, loaded, rarely_changed, loaded_behind_a_test, short_walk;
     floored: by_a_constant, by_a_power_of_two, by_an_invariant;
-    products: factorial, polynomial, hash, butterflies, power, independent, scaled_sum;
+    products: factorial, polynomial, hash, butterflies, power, independent, scaled_sum, running_sum;
     quotients: by_a_constant, exact, constant_pair, digits, by_an_invariant, coordinates, long_division;
     ranges: behind_a_branch, clamped_by_a_select, chosen_by_a_select, behind_a_trap, behind_a_table, below_the_divisor;
     rings: stepped, kept_in_memory, added, stepped_back;

@@ -131,3 +131,17 @@ pub fn scaled_sum(w: &Writer) -> Value {
     let n = w.add(sum, w.dice.number(room));
     w.aim(w.rem(ty, n, w.dice.modulus(ty.max())), Claim::Replaced, &[])
 }
+
+/// `s = (s + x * y) % P`. In the last near misses the product waits for `s`, or is subtracted.
+pub fn running_sum(w: &Writer) -> Value {
+    let field = Field { narrow: false, ..Field::new(w, 5) };
+    let [s, x, y] = w.arguments(64).map(|value| field.residue(w, value));
+    let counted = Loop { copies: 1, ..Loop::counting(w, Int::unsigned(64)) };
+    counted.carry(w, [s], |i, [s]| {
+        let product = w.mul(w.op("bxor", x, if field.miss == 4 { s } else { i }), y);
+        let n = w.op(if field.miss == 5 { "isub" } else { "iadd" }, s, product);
+        // By a small modulus the fraction of the whole is as quick.
+        let is_large = field.p >> 29 != 0 && !field.p.is_power_of_two() && field.p != mask(31);
+        [if is_large { field.aimed(w, n, Claim::AddendFirst, &[4, 5]) } else { field.reduce(w, n) }]
+    })[0]
+}

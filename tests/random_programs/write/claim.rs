@@ -25,7 +25,12 @@ pub enum Claim {
     Paired,
     Shifted,
     Chosen,
+    /// The divisor is proved to be invariant.
     Hoisted,
+    /// It is read ahead of the loop, and compared at the site.
+    Compared,
+    /// A running sum reduces its addend first.
+    AddendFirst,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -53,7 +58,8 @@ impl Claim {
         }
     }
 
-    fn underlies(self, &Plan { question, is_guarded, .. }: &Plan) -> bool {
+    fn underlies(self, plan: &Plan) -> bool {
+        let Plan { question, is_guarded, compares_divisor, .. } = *plan;
         let is_ring =
             matches!(question.shape, Shape::Reduced | Shape::Successor | Shape::BelowTwice);
         match self {
@@ -70,7 +76,9 @@ impl Claim {
             Self::Paired => question.want == Want::RemainderAndQuotient,
             Self::Shifted => matches!(question.divisor, Divisor::PowerOfTwo(_)),
             Self::Chosen => matches!(question.divisor, Divisor::Either(..)),
-            Self::Hoisted => matches!(question.divisor, Divisor::Invariant(_)),
+            Self::Hoisted => !compares_divisor && matches!(question.divisor, Divisor::Invariant(_)),
+            Self::Compared => compares_divisor,
+            Self::AddendFirst => plan.candidate.variant.contains("addend first"),
         }
     }
 }

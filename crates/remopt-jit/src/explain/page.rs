@@ -93,6 +93,9 @@ fn write(
             };
             writeln!(out, "\nThe winner is {winner}, {verdict}:\n")?;
             winner.recipe.to_string().lines().try_for_each(|line| writeln!(out, "  {line}"))?;
+            if plan.is_guarded {
+                writeln!(out, "\nGuards send operands outside these ranges to a slower sequence.")?;
+            }
             if winner.cost.set_up > 0.0 {
                 let cycles = winner.cost.set_up;
                 writeln!(
@@ -149,7 +152,9 @@ fn candidates(out: &mut impl Write, survey: Survey, winner: Option<&Candidate>) 
 fn arithmetic(question: &Question, out: &mut impl Write) -> io::Result<()> {
     let ty = question.ty;
     let Some(d) = question.divisor.as_constant().map(|bits| ty.magnitude(bits)) else {
-        return writeln!(out, "{question}\n\n  d is known only at run time");
+        let (low, high) = question.divisor.range(ty.width).ends(ty.signed);
+        let (low, high) = (ty.show(low), ty.show(high));
+        return writeln!(out, "{question}\n\n  d is known only at run time, in {low}..={high}");
     };
     let (low, high) = question.range.ends(ty.signed);
     let largest = ty.magnitude(low).max(high);

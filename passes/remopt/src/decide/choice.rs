@@ -6,7 +6,7 @@ use remopt_core::Strategy;
 use remopt_core::plan::Cost;
 use remopt_core::question::{Divisor, Question, Shape, Want};
 
-use super::edits::{Answer, Guesses};
+use super::edits::{Answer, Guesses, Premise};
 use super::groups::Group;
 use super::planner::Planner;
 use super::proposal::Proposal;
@@ -61,7 +61,8 @@ impl Chooser<'_> {
             let score = excess(&plan) + GUARD_SCORE * proposal.guesses.len() as f32;
             let proved_score = proved_excess + plan.stock.map_or(0.0, Cost::score);
             let is_better = score < least.min(proved_excess - GUESS_MARGIN * proved_score);
-            let answer = Answer::Value(Plan { is_guarded: true, ..plan });
+            let compares_divisor = matches!(proposal.guesses[..], [Premise::Unchanged(_), ..]);
+            let answer = Answer::Value(Plan { is_guarded: true, compares_divisor, ..plan });
             if is_better && self.objection(&proposal, &answer).is_none() {
                 let fallback = unguarded.and_then(|question| self.fallback(question));
                 let guesses = Some(Guesses { premises: proposal.guesses.clone(), fallback });

@@ -26,7 +26,7 @@ impl Planner {
         let ask = || {
             let candidate = Arc::new(plan(&question, options.strategy, options.table())?);
             let stock = stock_cost(&question, options.table(), options.optimising);
-            Some(Plan { question, candidate, stock, is_guarded: false })
+            Some(Plan { question, candidate, stock, is_guarded: false, compares_divisor: false })
         };
         self.plans.entry((question, options.strategy, options.tune)).or_insert_with(ask).clone()
     }
