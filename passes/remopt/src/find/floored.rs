@@ -173,10 +173,11 @@ impl<'a> Evaluation<'a> {
         self.known[..count].iter().all(|&(value, _)| self.facts.uses.of(value).all(is_inside))
     }
 
-    /// The first value that is the floored remainder, if the steps to it have no other use.
+    /// The first value that is the floored remainder, and whose steps have no other use.
     fn straight(&self) -> Option<Value> {
-        let count = self.known.iter().position(|&(_, forms)| self.is_floored(forms))?;
-        self.is_closed(count, &[]).then_some(self.known[count].0)
+        let is_end =
+            |&count: &usize| self.is_floored(self.known[count].1) && self.is_closed(count, &[]);
+        (0..self.known.len()).find(is_end).map(|count| self.known[count].0)
     }
 
     /// Whether a branch on `r` only chooses between `r + |d|` and `r` for one parameter. With the
