@@ -6,7 +6,7 @@ use std::process::Command;
 use anyhow::{Context as _, Result, ensure};
 use libloading::Library;
 
-use crate::case::{Case, LCG_INCREMENT, LCG_SEED, Loop, Test, UNROLL};
+use crate::case::{Case, Known, LCG_INCREMENT, LCG_SEED, Loop, Test, UNROLL, Wanted};
 use crate::timing::Kernel;
 
 pub const SCALAR: &[&str] = &["-fno-tree-vectorize", "-fno-tree-slp-vectorize"];
@@ -77,24 +77,41 @@ fn load(library: &Path) -> Result<Library> {
 
 /// One function for each case, named `case0` and so on.
 pub fn source(cases: &[Case]) -> String {
-    let prelude = "#include <stdint.h>\ntypedef unsigned __int128 uint128_t;\n".to_owned();
+    let prelude = "#include <stdint.h>\ntypedef unsigned __int128 uint128_t;\ntypedef __int128 int128_t;\n".to_owned();
     cases.iter().enumerate().fold(prelude, |text, (index, &case)| text + &function(case, index))
 }
 
 fn function(case: Case, index: usize) -> String {
     let bits = format!("uint{}_t", case.ty.width);
     let ty = if case.ty.signed { &bits[1..] } else { &bits };
-    let d =
-        if case.constant { format!("({ty}){}u", case.divisor) } else { format!("({ty})divisor") };
+    let literal = match (case.divisor >> 64, case.divisor as u64) {
+        (0, low) => format!("({ty}){low}u"),
+        (high, low) => format!("(({ty}){high}u << 64 | {low}u)"),
+    };
     let step = |offset: usize| {
         let datum = format!("data[i + {offset}]");
+        let d = match case.known {
+            Known::Constant => literal.clone(),
+            Known::Invariant => format!("({ty})divisor"),
+            Known::Varying => format!("(data[i + {}] & {literal} | 1)", offset ^ 1),
+        };
+        let divide = |n: &str, wanted: Wanted| match wanted {
+            Wanted::Remainder => format!("{n} % {d}"),
+            Wanted::Quotient => format!("{n} / {d}"),
+            Wanted::Pair => format!("{n} / {d} ^ {n} % {d}"),
+            Wanted::WrittenOutPair => format!("{n} / {d} ^ ({n} - {n} / {d} * {d})"),
+        };
         let test = |test: Test| {
             let (operator, constant) = test.comparison(case.divisor);
             format!("({datum} % {d} {operator} {constant})")
         };
         match case.kind {
-            Loop::Chain => format!("x = ({ty})(x ^ {datum}) % {d};"),
-            Loop::Sum | Loop::ShortSums => format!("x = ({bits})x + ({bits})({datum} % {d});"),
+            Loop::Chain(wanted) => format!("x = {};", divide(&format!("({ty})(x ^ {datum})"), wanted)),
+            Loop::Sum(wanted) => format!("x = ({bits})x + ({bits})({});", divide(&datum, wanted)),
+            Loop::ShortSums => format!("x = ({bits})x + ({bits})({datum} % {d});"),
+            Loop::Branch => {
+                format!("if {} found = x = ({bits})x + ({bits}){datum};", test(Test::Zero))
+            }
             Loop::Count(which) => format!("x = ({bits})x + {};", test(which)),
             Loop::Pick(which) => format!("x = {} ? {datum} : x;", test(which)),
             Loop::Lcg => format!("x = {} % {d};", lcg_numerator(case, ty)),
@@ -110,9 +127,10 @@ fn function(case: Case, index: usize) -> String {
     format!(
         "uint64_t case{index}(const {ty} *data, uint64_t count, uint64_t divisor, uint64_t trips) {{
             {ty} x = {first};
-            char text[32];
+            char text[128];
+            volatile {ty} found;
             for (uint64_t i = 0; i < count; i += {unroll}) {{ {} }}
-            return ({bits})x;
+            return (uint128_t)({bits})x >> 64 ^ ({bits})x;
         }}\n",
         steps.join("\n")
     )
@@ -121,7 +139,7 @@ fn function(case: Case, index: usize) -> String {
 /// Signed overflow is undefined in C, so a step that can wrap is computed as unsigned.
 fn lcg_numerator(case: Case, ty: &str) -> String {
     let multiplier = case.lcg_multiplier();
-    let largest = u128::from(case.divisor.max(LCG_SEED)) * u128::from(multiplier.unsigned_abs())
+    let largest = case.divisor.max(LCG_SEED.into()) * u128::from(multiplier.unsigned_abs())
         + LCG_INCREMENT as u128;
     match largest >> (case.ty.width - 1) {
         0 => format!("({multiplier} * x + {LCG_INCREMENT})"),

@@ -3,8 +3,6 @@
 
 use std::fmt;
 
-use remopt_core::arith::bits::{IntType, mask};
-
 pub const UNROLL: usize = 8;
 pub const DIVISORS: [u64; 12] = [3, 7, 10, 12, 21, 60, 95, 100, 1000, 65521, 86400, 1_000_000_007];
 pub const WORDS: [IntType; 4] = [unsigned(32), signed(32), unsigned(64), signed(64)];
@@ -13,23 +11,41 @@ pub const LCG_MULTIPLIER: i64 = 31;
 pub const LCG_INCREMENT: i64 = 27961;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
+pub struct IntType {
+    pub width: u32,
+    pub signed: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Loop {
-    /// `x = (x ^ data[i]) % d`
-    Chain,
-    /// `x += data[i] % d`
-    Sum,
+    /// `x = wanted(x ^ data[i], d)`
+    Chain(Wanted),
+    /// `x += wanted(data[i], d)`
+    Sum(Wanted),
     /// `x += test(data[i] % d)`
     Count(Test),
     /// `x = test(data[i] % d) ? data[i] : x`
     Pick(Test),
+    /// `if (data[i] % d == 0) store(x += data[i])`, on data with few multiples of `d`
+    Branch,
     /// `x = (31 * x + 27961) % d`, with -31 when signed
     Lcg,
     /// `x = (u128)(x ^ data[i]) * data[i] % d`
     MulMod,
     /// Stores and sums the digits of `data[i]` in base `d`.
     Digits,
-    /// The sum, in short loops of `trips` steps that each load the divisor anew.
+    /// The sum of remainders, in short loops of `trips` steps that each load the divisor anew.
     ShortSums,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Wanted {
+    Remainder,
+    Quotient,
+    /// `(n / d) ^ (n % d)`
+    Pair,
+    /// The pair, with the remainder as `n - n / d * d`.
+    WrittenOutPair,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,19 +55,28 @@ pub enum Test {
     BelowHalf,
 }
 
+/// What the code knows of the divisor.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Known {
+    Constant,
+    /// It is an argument of up to 64 bits.
+    Invariant,
+    /// Each step makes its own, as `data[i ^ 1] & d | 1`.
+    Varying,
+}
+
 #[derive(Clone, Copy)]
 pub struct Case {
     pub kind: Loop,
     pub ty: IntType,
-    pub divisor: u64,
-    /// The code knows the divisor. Otherwise it is an argument.
-    pub constant: bool,
+    pub divisor: u128,
+    pub known: Known,
     pub trips: u64,
 }
 
 impl Test {
     /// The operator in C, and the constant.
-    pub fn comparison(self, divisor: u64) -> (&'static str, u64) {
+    pub fn comparison(self, divisor: u128) -> (&'static str, u128) {
         match self {
             Self::Zero => ("==", 0),
             Self::EqualsHalf => ("==", divisor / 2),
@@ -68,24 +93,30 @@ pub const fn signed(width: u32) -> IntType {
     IntType { width, signed: true }
 }
 
+impl IntType {
+    pub fn largest(self) -> u128 {
+        u128::MAX >> (128 - self.width + u32::from(self.signed))
+    }
+
+    pub fn bytes(self) -> usize {
+        self.width as usize / 8
+    }
+}
+
 impl Case {
-    /// Each loop for each type and each divisor that the type holds.
-    pub fn all(kinds: &[Loop], types: &[IntType], divisors: &[u64]) -> Vec<Self> {
+    /// Each loop for each type and each constant divisor that the type holds.
+    pub fn all(kinds: &[Loop], types: &[IntType], divisors: &[u128]) -> Vec<Self> {
         let pairs = kinds.iter().flat_map(|&kind| types.iter().map(move |&ty| (kind, ty)));
         let cases = pairs.flat_map(|(kind, ty)| {
-            divisors.iter().map(move |&divisor| Self {
-                kind,
-                ty,
-                divisor,
-                constant: true,
-                trips: 0,
-            })
+            let case = move |&divisor| Self { kind, ty, divisor, known: Known::Constant, trips: 0 };
+            divisors.iter().map(case)
         });
-        cases
-            .filter(|case| {
-                u128::from(case.divisor) <= mask(case.ty.width - u32::from(case.ty.signed))
-            })
-            .collect()
+        cases.filter(|case| case.divisor <= case.ty.largest()).collect()
+    }
+
+    /// Stock Cranelift compiles no divide of 128 bits.
+    pub fn divides_128_bits(self) -> bool {
+        self.ty.width == 128 || self.kind == Loop::MulMod
     }
 
     pub fn lcg_multiplier(self) -> i64 {
@@ -93,19 +124,37 @@ impl Case {
     }
 }
 
+impl fmt::Display for IntType {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}", if self.signed { 'i' } else { 'u' }, self.width)
+    }
+}
+
 impl fmt::Display for Case {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (name, test) = match self.kind {
-            Loop::Chain => ("chain", None),
-            Loop::Sum => ("sum", None),
-            Loop::Count(test) => ("count", Some(test)),
-            Loop::Pick(test) => ("pick", Some(test)),
-            Loop::Lcg => ("lcg", None),
-            Loop::MulMod => ("mulmod", None),
-            Loop::Digits => ("digits", None),
-            Loop::ShortSums => ("short sums", None),
+        let (name, wanted, test) = match self.kind {
+            Loop::Chain(wanted) => ("chain", wanted, None),
+            Loop::Sum(wanted) => ("sum", wanted, None),
+            Loop::Count(test) => ("count", Wanted::Remainder, Some(test)),
+            Loop::Pick(test) => ("pick", Wanted::Remainder, Some(test)),
+            Loop::Branch => ("branch", Wanted::Remainder, Some(Test::Zero)),
+            Loop::Lcg => ("lcg", Wanted::Remainder, None),
+            Loop::MulMod => ("mulmod", Wanted::Remainder, None),
+            Loop::Digits => ("digits", Wanted::Pair, None),
+            Loop::ShortSums => ("short sums", Wanted::Remainder, None),
         };
-        write!(f, "{name} {} % {}", self.ty, self.divisor)?;
+        let operator = match wanted {
+            Wanted::Remainder => "%",
+            Wanted::Quotient => "/",
+            Wanted::Pair => "/%",
+            Wanted::WrittenOutPair => "/*-",
+        };
+        write!(f, "{name} {} {operator} ", self.ty)?;
+        match self.known {
+            Known::Constant => write!(f, "{}", self.divisor)?,
+            Known::Invariant => write!(f, "run-time {}", self.divisor)?,
+            Known::Varying => write!(f, "any {} bits", self.divisor.ilog2() + 1)?,
+        }
         test.map(|test| test.comparison(self.divisor))
             .map_or(Ok(()), |(operator, constant)| write!(f, " {operator} {constant}"))
     }

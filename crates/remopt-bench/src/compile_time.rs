@@ -4,16 +4,16 @@ use std::path::Path;
 use std::process::Command;
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context as _, Result, ensure};
 use cranelift_codegen::Context;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::Function;
 use cranelift_codegen::isa::TargetIsa;
-use remopt_jit::compile::Options;
-use remopt_jit::input::{self, Source};
-use remopt_jit::target::Target;
+use cranelift_codegen::settings::OptLevel;
+use walkdir::WalkDir;
 
-use crate::{c, table};
+use crate::codegen::Target;
+use crate::{c, clif, table};
 
 const ROUNDS: usize = 3;
 
@@ -32,9 +32,15 @@ fn read(corpus: &Path) -> Result<Vec<Function>> {
         c::output(Command::new("tar").arg("-xf").arg(corpus).arg("-C").arg(unpacked.path()))?;
     }
     let mut functions = Vec::new();
-    for path in input::files(if corpus.is_dir() { corpus } else { unpacked.path() }) {
-        functions.extend(Source::read(&path?)?.functions.into_iter().map(|item| item.func));
+    let folder = if corpus.is_dir() { corpus } else { unpacked.path() };
+    for entry in WalkDir::new(folder).sort_by_file_name() {
+        let path = entry?.into_path();
+        if path.extension().is_some_and(|extension| extension == "clif") {
+            let parse = || anyhow::Ok(cranelift_reader::parse_functions(&std::fs::read_to_string(&path)?)?);
+            functions.extend(parse().with_context(|| format!("cannot read {}", path.display()))?);
+        }
     }
+    ensure!(!functions.is_empty(), "{} holds no CLIF function", corpus.display());
     Ok(functions)
 }
 
@@ -50,11 +56,8 @@ fn share(functions: &[Function]) -> Result<()> {
         "Compile time",
         &["Target", "Functions", "Cranelift", "The pass", "Share", "Allocations without a divide"],
     );
-    for target in Target::or_both(&[]) {
-        let isa = Options::default().isa(
-            &target,
-            &["enable_verifier=false", "preserve_frame_pointers"].map(String::from),
-        )?;
+    for target in [Target::X86_64, Target::Aarch64] {
+        let isa = target.isa(OptLevel::Speed)?;
         let (mut compiling, mut rewriting, mut allocations) = (Duration::ZERO, Duration::ZERO, 0);
         let mut context = Context::new();
         for func in functions {
@@ -81,7 +84,8 @@ fn share(functions: &[Function]) -> Result<()> {
         }
         let percent = 100.0 * rewriting.div_duration_f64(compiling);
         println!(
-            "| {target} | {} | {compiling:.2?} | {rewriting:.1?} | {percent:.2}% | {allocations} |",
+            "| {} | {} | {compiling:.2?} | {rewriting:.1?} | {percent:.2}% | {allocations} |",
+            isa.triple().architecture,
             functions.len()
         );
     }
@@ -93,7 +97,7 @@ fn growth() -> Result<()> {
         "Growth within one function",
         &["Sites", "Time", "Per site", "Peak memory per site"],
     );
-    let isa = Options::default().isa(&Target::x86_64(), &[])?;
+    let isa = Target::X86_64.isa(OptLevel::Speed)?;
     for sites in [10_000, 30_000, 100_000] {
         let func = chain_of_sites(sites)?;
         let (best, bytes) = best_run(&func, &*isa);
@@ -131,5 +135,5 @@ fn chain_of_sites(sites: u32) -> Result<Function> {
         "function %sites(i32) -> i32 {{\nblock0(v0: i32):\n{body}return v{}\n}}",
         3 * sites
     );
-    Ok(Source::parse("sites", text.as_bytes())?.functions.remove(0).func)
+    clif::parse(&text)
 }

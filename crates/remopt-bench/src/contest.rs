@@ -1,22 +1,25 @@
 //! Builds the contestants' versions of some cases, and times them.
 
-use anyhow::{Result, anyhow};
-use remopt_jit::compile::Options;
-use remopt_jit::exec::{Image, Loaded};
-use remopt_jit::target::Target;
+use anyhow::{Context as _, Result, anyhow};
+use cranelift_codegen::isa::TargetIsa;
+use remopt::{Pass, Strategy};
 
-use crate::case::{Case, Loop};
+use crate::case::Case;
+use crate::codegen::{self, PLACEMENTS};
+use crate::data::{self, STEPS};
 use crate::timing::{self, Kernel, Task};
-use crate::{c, clif};
+use crate::{c, clif, table};
 
-/// Steps in one call. The widest data is then 26 KiB, and every trip count up to 8 divides it.
-const STEPS: u64 = 1680;
 const CALLS_PER_ROUND: u64 = 6;
-const ROUNDS_PER_VISIT: usize = 20;
+const ROUNDS_PER_VISIT: usize = 5;
+
+type Placed = [Kernel; PLACEMENTS.len()];
 
 #[derive(Clone, Copy)]
 pub enum Contestant {
-    Remopt(Options),
+    Remopt(Strategy),
+    /// The pass, told to hoist from every loop.
+    Hoisting,
     Stock,
     C { compiler: &'static str, vectorised: bool },
 }
@@ -27,67 +30,67 @@ impl Contestant {
         c::compilers().into_iter().map(|compiler| Self::C { compiler, vectorised }).collect()
     }
 
-    /// A kernel for each case that this contestant can compile.
-    fn kernels(self, cases: &[Case]) -> Result<Vec<Option<Kernel>>> {
-        let names = (0..cases.len()).map(|index| format!("case{index}"));
-        let options = match self {
-            Self::Remopt(options) => Some(options),
+    fn compiles(self, case: Case) -> bool {
+        !(matches!(self, Self::Stock) && case.divides_128_bits())
+    }
+
+    fn kernels(self, cases: &[Case], isa: &dyn TargetIsa) -> Result<Vec<Placed>> {
+        let pass = match self {
+            Self::Remopt(strategy) => Some(Pass::new(isa).strategy(strategy)),
+            Self::Hoisting => Some(Pass::new(isa).hoist(true)),
             Self::Stock => None,
             Self::C { compiler, vectorised } => {
-                let built = c::Built::new(
-                    compiler,
-                    if vectorised { &[] } else { c::SCALAR },
-                    &c::source(cases),
-                )?;
-                return names.map(|name| built.kernel(&name).map(Some)).collect();
+                let flags = if vectorised { &[] } else { c::SCALAR };
+                let built = c::Built::new(compiler, flags, &c::source(cases))?;
+                // A C compiler aligns its loops, so they have one placement.
+                let placed = |index| Ok([built.kernel(&format!("case{index}"))?; PLACEMENTS.len()]);
+                return (0..cases.len()).map(placed).collect();
             }
         };
-        let isa = Options::default().isa(&Target::native(), &[])?;
-        let mut image = Image::new(isa.clone());
-        for (&case, name) in cases.iter().zip(names.clone()) {
-            let mut func = clif::function(case, &name)?;
-            match options {
-                Some(options) => drop(options.pass(&*isa).run(&mut func)),
-                None if case.ty.width == 128 || case.kind == Loop::MulMod => continue,
-                None => {}
-            }
-            image.define(func)?;
-        }
-        let addresses = Loaded::new(&image)?.addresses(&image);
-        let kernel = |&address: &usize| {
-            #[allow(unsafe_code)]
-            // SAFETY: every function that `clif` writes has the kernels' signature.
-            unsafe {
-                std::mem::transmute::<*const u8, Kernel>(std::ptr::with_exposed_provenance(address))
-            }
-        };
-        Ok(names.map(|name| addresses.get(format!("%{name}").as_str()).map(kernel)).collect())
+        let code = cases.iter().map(|&case| machine_code(case, pass.as_ref(), isa));
+        codegen::load(&code.collect::<Result<Vec<_>>>()?)
     }
 }
 
-/// Nanoseconds per step for each case and each contestant.
-pub fn measure(cases: &[Case], contestants: &[Contestant]) -> Result<Vec<Vec<Option<f64>>>> {
-    let kernels: Vec<_> =
-        contestants.iter().map(|contestant| contestant.kernels(cases)).collect::<Result<_>>()?;
-    let mut rng = fastrand::Rng::with_seed(1);
-    let data: &[u128] = &(0..STEPS).map(|_| rng.u128(..)).collect::<Vec<_>>();
-    let task = |case: Case, kernel: Kernel| -> Task<'_> {
-        let call = move |_| {
-            timing::call(kernel, data, STEPS - STEPS % case.trips.max(1), case.divisor, case.trips)
-        };
-        Box::new(move || (0..CALLS_PER_ROUND).map(call).fold(0, u64::wrapping_add))
-    };
-    let entrants = |index: usize| kernels.iter().map(move |all| all[index]);
-    let races: Vec<Vec<Task<'_>>> = cases
-        .iter()
-        .enumerate()
-        .map(|(index, &case)| entrants(index).flatten().map(|kernel| task(case, kernel)).collect())
-        .collect();
+/// Without a pass, the code is stock Cranelift's.
+pub fn machine_code(case: Case, pass: Option<&Pass>, isa: &dyn TargetIsa) -> Result<Vec<u8>> {
+    let mut func = clif::function(case, "case")?;
+    if let Some(pass) = pass {
+        pass.run(&mut func);
+    }
+    codegen::compile(func, isa).with_context(|| format!("cannot compile `{case}`"))
+}
+
+/// Nanoseconds per step for each case and each contestant that can compile it.
+pub fn measure(
+    cases: &[Case],
+    contestants: &[Contestant],
+    isa: &dyn TargetIsa,
+) -> Result<Vec<Vec<Option<f64>>>> {
+    let data: Vec<Vec<u128>> = cases.iter().copied().map(data::numerators).collect();
+    let mut races: Vec<Vec<Task<'_>>> = cases.iter().map(|_| Vec::new()).collect();
+    for contestant in contestants {
+        let (indices, entered): (Vec<usize>, Vec<Case>) =
+            cases.iter().copied().enumerate().filter(|&(_, case)| contestant.compiles(case)).unzip();
+        for (index, placed) in indices.into_iter().zip(contestant.kernels(&entered, isa)?) {
+            races[index].extend(placed.map(|kernel| task(cases[index], kernel, &data[index])));
+        }
+    }
     let times = timing::race(&races, ROUNDS_PER_VISIT)
         .map_err(|index| anyhow!("the results of `{}` disagree", cases[index]))?;
-    let spread = |(index, times): (usize, Vec<f64>)| {
-        let mut per_step = times.into_iter().map(|time| time / (STEPS * CALLS_PER_ROUND) as f64);
-        entrants(index).map(|kernel| kernel.and_then(|_| per_step.next())).collect()
+    let per_step = |(&case, times): (&Case, Vec<f64>)| {
+        let mut placed = times.chunks(PLACEMENTS.len());
+        let time = |contestant: &Contestant| {
+            let times = contestant.compiles(case).then(|| placed.next())??;
+            Some(table::geometric_mean(times.iter().copied())? / (STEPS * CALLS_PER_ROUND) as f64)
+        };
+        contestants.iter().map(time).collect()
     };
-    Ok(times.into_iter().enumerate().map(spread).collect())
+    Ok(cases.iter().zip(times).map(per_step).collect())
+}
+
+fn task(case: Case, kernel: Kernel, data: &[u128]) -> Task<'_> {
+    let steps = STEPS - STEPS % case.trips.max(1);
+    let call = move |_| timing::call(kernel, data, steps, case.divisor as u64, case.trips);
+    Box::new(move || (0..CALLS_PER_ROUND).map(call).fold(0, u64::wrapping_add))
 }

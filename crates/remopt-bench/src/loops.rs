@@ -1,18 +1,19 @@
-//! The measured loops: by constants, and by hoisted divisors.
+//! The suites that time loops on this machine.
 
 use std::path::Path;
 
 use anyhow::{Context as _, Result};
-use remopt_core::arith::bits::IntType;
-use remopt_jit::compile::Options;
+use remopt::Strategy;
 
-use crate::case::{Case, DIVISORS, Loop, Test, WORDS, signed, unsigned};
+use crate::case::{Case, Known, Loop, WORDS};
+use crate::codegen::Target;
 use crate::contest::{Contestant, measure};
-use crate::table::{self, Outcome, View, figure};
+use crate::groups::{self, Group};
+use crate::selection::Selection;
+use crate::table::{self, Outcome, figure};
 use crate::{c, clif};
 
-const NARROW: [IntType; 4] = [unsigned(8), signed(8), unsigned(16), signed(16)];
-const CHAIN_AND_SUM: [Loop; 2] = [Loop::Chain, Loop::Sum];
+const REMOPT: Contestant = Contestant::Remopt(Strategy::Auto);
 
 /// No step of an LCG takes under three cycles, and ours takes up to twelve.
 const FOLDED_BEYOND: f64 = 4.0;
@@ -20,85 +21,75 @@ const FOLDED_BEYOND: f64 = 4.0;
 /// The few cases of the trip-count table would otherwise fit inside one burst of noise.
 const SHORT_RACE_REPEATS: usize = 20;
 
-fn count_and_pick(tests: &[Test]) -> Vec<Loop> {
-    tests.iter().flat_map(|&test| [Loop::Count(test), Loop::Pick(test)]).collect()
-}
+/// How often a case that is behind stock is timed again, to tell a loss from noise.
+const RETRIALS: usize = 4;
 
-fn constant_groups() -> [(&'static str, Vec<Case>); 10] {
-    let primes = [1_000_000_007, (1 << 61) - 1, u64::MAX - 58];
-    [
-        ("u32, chain and sum", Case::all(&CHAIN_AND_SUM, &WORDS[..1], &DIVISORS)),
-        ("i32, chain and sum", Case::all(&CHAIN_AND_SUM, &WORDS[1..2], &DIVISORS)),
-        ("8 and 16 bits, chain and sum", Case::all(&CHAIN_AND_SUM, &NARROW, &DIVISORS)),
-        ("64 bits, chain and sum", Case::all(&CHAIN_AND_SUM, &WORDS[2..], &DIVISORS)),
-        ("u128, chain and sum", Case::all(&CHAIN_AND_SUM, &[unsigned(128)], &DIVISORS)),
-        ("`a * b % p` in 128 bits", Case::all(&[Loop::MulMod], &[unsigned(64)], &primes)),
-        ("`== 0`, count and pick", Case::all(&count_and_pick(&[Test::Zero]), &WORDS, &DIVISORS)),
-        (
-            "`== r` and `< r`, count and pick",
-            Case::all(&count_and_pick(&[Test::EqualsHalf, Test::BelowHalf]), &WORDS, &DIVISORS),
-        ),
-        ("lcg, u32 and i32", Case::all(&[Loop::Lcg], &WORDS[..2], &DIVISORS)),
-        (
-            "digits, u32 and u64",
-            Case::all(&[Loop::Digits], &[unsigned(32), unsigned(64)], &[10, 100]),
-        ),
-    ]
+/// The groups of every suite that stock Cranelift can compile.
+fn up_to_64_bits(divisors: &[u128]) -> Vec<Group> {
+    [groups::remainders, groups::tests, groups::quotients, groups::run_time]
+        .into_iter()
+        .flat_map(|suite| suite(divisors))
+        .collect()
 }
 
 /// Writes the loops as `loops.clif` and `loops.c`, for reading their assembly.
-pub fn write_sources(folder: &Path, view: View<'_>) -> Result<()> {
-    let cases = view.select(constant_groups().into_iter().flat_map(|(_, cases)| cases).collect());
+pub fn write_sources(folder: &Path, selection: &Selection) -> Result<()> {
+    let divisors = selection.divisors();
+    let cases = selection.cases_of(&[up_to_64_bits(&divisors), groups::wide(&divisors)].concat());
     let mut text = String::new();
     for (index, &case) in cases.iter().enumerate() {
         text += &format!("; {case}\n{}\n", clif::function(case, &format!("case{index}"))?);
     }
-    std::fs::create_dir_all(folder)?;
-    std::fs::write(folder.join("loops.clif"), text)?;
-    Ok(std::fs::write(folder.join("loops.c"), c::source(&cases))?)
+    let write = || {
+        std::fs::create_dir_all(folder)?;
+        std::fs::write(folder.join("loops.clif"), text)?;
+        std::fs::write(folder.join("loops.c"), c::source(&cases))
+    };
+    write().with_context(|| format!("cannot write to {}", folder.display()))
 }
 
-pub fn constants(view: View<'_>) -> Result<()> {
-    table::print(
-        "Constant divisors",
-        "ns per step",
-        &contest(constant_groups(), Options::default(), false, view)?,
-        view,
-    );
+/// Prints the table of one suite, against stock Cranelift and scalar C.
+pub fn compare(title: &str, suite: fn(&[u128]) -> Vec<Group>, selection: &Selection) -> Result<()> {
+    let c = if selection.no_c { Vec::new() } else { Contestant::c(false) };
+    let rows = contest(suite(&selection.divisors()), &c, selection)?;
+    table::print(title, "ns per step", &rows, selection.cases);
+    Ok(())
+}
 
-    let sums = NARROW
-        .into_iter()
-        .chain(WORDS)
-        .map(|ty| (format!("{ty}, sum"), Case::all(&[Loop::Sum], &[ty], &DIVISORS)));
+pub fn vectorised(selection: &Selection) -> Result<()> {
+    let c = if selection.no_c { Vec::new() } else { Contestant::c(true) };
     table::heading("Against C with vectorisation on", &["Cases", "Over C"]);
-    for (name, outcomes) in contest(sums, Options::default(), true, view)? {
-        let ratios = outcomes.iter().filter_map(|outcome| Some(outcome.c? / outcome.ours));
-        table::geometric_mean(ratios)
-            .into_iter()
-            .for_each(|mean| println!("| {name} | {mean:.2} |"));
+    for (name, outcomes) in contest(groups::sums_by_type(&selection.divisors()), &c, selection)? {
+        if let Some(mean) = table::geometric_mean(outcomes.iter().filter_map(Outcome::over_c)) {
+            println!("| {name} | {mean:.2} |");
+        }
     }
     Ok(())
 }
 
-pub fn hoisted(view: View<'_>) -> Result<()> {
-    let options = Options { hoist: Some(true), ..Options::default() };
-    let at_run_time = |cases: Vec<Case>| {
-        cases.into_iter().map(|case| Case { constant: false, ..case }).collect::<Vec<_>>()
-    };
-    let values = WORDS.map(|ty| {
-        (format!("{ty}, chain and sum"), at_run_time(Case::all(&CHAIN_AND_SUM, &[ty], &DIVISORS)))
-    });
-    let tests = (
-        "`== 0`, count and pick".into(),
-        at_run_time(Case::all(&count_and_pick(&[Test::Zero]), &WORDS, &DIVISORS)),
-    );
-    table::print(
-        "Hoisted divisors",
-        "ns per step",
-        &contest(values.into_iter().chain([tests]), options, false, view)?,
-        view,
-    );
+/// Looks for cases behind stock among many divisors.
+pub fn sweep(selection: &Selection) -> Result<()> {
+    let isa = selection.isa(Target::Native)?;
+    let groups = up_to_64_bits(&selection.divisors_or(groups::many_divisors()));
+    let mut rows = contest(groups, &[], selection)?;
+    for _ in 0..RETRIALS {
+        let outcomes = rows.iter_mut().flat_map(|(_, outcomes)| outcomes);
+        let behind: Vec<&mut Outcome> = outcomes.filter(|outcome| outcome.is_behind()).collect();
+        let cases: Vec<Case> = behind.iter().map(|outcome| outcome.case).collect();
+        let again = measure(&cases, &[REMOPT, Contestant::Stock], &*isa)?;
+        for (outcome, times) in behind.into_iter().zip(again) {
+            outcome.ours = times[0].into_iter().fold(outcome.ours, f64::min);
+            outcome.stock = times[1].into_iter().chain(outcome.stock).reduce(f64::min);
+        }
+    }
+    let count: usize = rows.iter().map(|(_, outcomes)| outcomes.len()).sum();
+    table::print(&format!("Sweep of {count} cases"), "ns per step", &rows, selection.cases);
+    Ok(())
+}
 
+/// The trip count at which hoisting starts to pay.
+pub fn short_loops(selection: &Selection) -> Result<()> {
+    let isa = selection.isa(Target::Native)?;
     let trips = [1, 2, 3, 4, 5, 6, 8, 12, 16];
     let titles: Vec<String> =
         ["Type".into()].into_iter().chain(trips.map(|trips| trips.to_string())).collect();
@@ -106,12 +97,11 @@ pub fn hoisted(view: View<'_>) -> Result<()> {
         "Hoisting over stock, by trip count of the sum loop",
         &titles.iter().map(String::as_str).collect::<Vec<_>>(),
     );
-    let cases = WORDS.map(|ty| {
-        trips.map(|trips| Case { kind: Loop::ShortSums, ty, divisor: 1000, constant: false, trips })
-    });
+    let (kind, known) = (Loop::ShortSums, Known::Invariant);
+    let cases = WORDS.map(|ty| trips.map(|trips| Case { kind, ty, divisor: 1000, known, trips }));
     let mut best = vec![[f64::INFINITY; 2]; cases.as_flattened().len()];
     for _ in 0..SHORT_RACE_REPEATS {
-        let all = measure(cases.as_flattened(), &[Contestant::Remopt(options), Contestant::Stock])?;
+        let all = measure(cases.as_flattened(), &[Contestant::Hoisting, Contestant::Stock], &*isa)?;
         for (best, time) in best.as_flattened_mut().iter_mut().zip(all.into_iter().flatten()) {
             *best = best.min(time.context("a contestant has no time")?);
         }
@@ -126,17 +116,13 @@ pub fn hoisted(view: View<'_>) -> Result<()> {
 
 /// Times all groups in one interleaved run.
 fn contest(
-    groups: impl IntoIterator<Item = (impl ToString, Vec<Case>)>,
-    options: Options,
-    vectorised: bool,
-    view: View<'_>,
+    groups: Vec<Group>,
+    c: &[Contestant],
+    selection: &Selection,
 ) -> Result<Vec<(String, Vec<Outcome>)>> {
-    let groups: Vec<(String, Vec<Case>)> =
-        groups.into_iter().map(|(name, cases)| (name.to_string(), view.select(cases))).collect();
-    let all: Vec<Case> = groups.iter().flat_map(|(_, cases)| cases.clone()).collect();
-    let contestants =
-        [vec![Contestant::Remopt(options), Contestant::Stock], Contestant::c(vectorised)].concat();
-    let mut times = measure(&all, &contestants)?.into_iter();
+    let contestants = [&[REMOPT, Contestant::Stock], c].concat();
+    let isa = selection.isa(Target::Native)?;
+    let mut times = measure(&selection.cases_of(&groups), &contestants, &*isa)?.into_iter();
     let mut outcome = |case: Case| {
         let times = times.next().context("a case has no times")?;
         let ours = times[0].context("remopt has no time")?;
@@ -146,36 +132,26 @@ fn contest(
         }
         Ok(Outcome { case, ours, stock: times[1], c })
     };
-    groups
-        .into_iter()
-        .map(|(name, cases)| {
-            Ok((name, cases.into_iter().map(&mut outcome).collect::<Result<_>>()?))
-        })
-        .collect()
+    let row = |(name, cases): Group| {
+        Ok((name, selection.filter(cases).into_iter().map(&mut outcome).collect::<Result<_>>()?))
+    };
+    groups.into_iter().map(row).collect()
 }
 
 #[cfg(test)]
 mod tests {
+    use cranelift_codegen::settings::OptLevel;
+
     use super::*;
 
     #[test]
     fn clif_and_c_compute_the_same() {
-        let tests = count_and_pick(&[Test::Zero, Test::EqualsHalf, Test::BelowHalf]);
-        let mut cases = Case::all(
-            &[&CHAIN_AND_SUM[..], &tests].concat(),
-            &[signed(8), unsigned(32), signed(64)],
-            &[7],
-        );
-        cases.extend(Case::all(&[Loop::Lcg], &[signed(32)], &[95, 1_000_000_007]));
-        cases.extend(Case::all(&[Loop::MulMod, Loop::Digits], &[unsigned(64)], &[10]));
-        let contestants = [
-            Contestant::Remopt(Options::default()),
-            Contestant::C { compiler: "cc", vectorised: false },
-        ];
+        let groups = up_to_64_bits(&[7]);
+        let cases: Vec<Case> = groups.into_iter().flat_map(|(_, cases)| cases).collect();
+        let contestants = [REMOPT, Contestant::C { compiler: "cc", vectorised: false }];
+        let isa = Target::Native.isa(OptLevel::Speed).unwrap();
         // `measure` fails if any results differ.
-        assert_eq!(
-            measure(&cases, &contestants).unwrap().iter().flatten().flatten().count(),
-            2 * cases.len()
-        );
+        let times = measure(&cases, &contestants, &*isa).unwrap();
+        assert_eq!(times.iter().flatten().flatten().count(), 2 * cases.len());
     }
 }

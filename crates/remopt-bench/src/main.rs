@@ -3,13 +3,17 @@
 mod c;
 mod case;
 mod clif;
+mod codegen;
 mod compile_time;
 mod contest;
+mod data;
+mod groups;
 mod library;
 mod loops;
 mod model;
 mod plot;
 mod slices;
+mod selection;
 mod table;
 mod timing;
 
@@ -18,18 +22,19 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::{Parser, ValueEnum};
 
+use crate::selection::Selection;
+
 #[derive(Parser)]
 struct Arguments {
     /// The suites to run [default: all]
     suites: Vec<Suite>,
 
-    /// Also print every case
-    #[arg(long)]
-    cases: bool,
+    #[command(flatten)]
+    selection: Selection,
 
-    /// Run only the loops whose name contains this, such as 'chain u32'
-    #[arg(long, default_value = "")]
-    only: String,
+    /// Model only the cores whose name contains this, such as 'apple'
+    #[arg(long, value_name = "TEXT", default_value = "")]
+    core: String,
 
     /// Write the loops to this folder as CLIF and C, and run nothing
     #[arg(long, value_name = "FOLDER")]
@@ -46,12 +51,24 @@ struct Arguments {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Suite {
-    /// Constant divisors against stock Cranelift, clang and gcc
+    /// Remainders by constants, against stock Cranelift, clang and gcc
     Constants,
-    /// The same loops on aarch64, modelled by llvm-mca
-    Model,
-    /// Run-time divisors with hoisting
+    /// Tests on remainders by constants
+    Tests,
+    /// Quotients by constants, alone and with their remainders
+    Quotients,
+    /// Divisors that are invariant in a loop
     Hoist,
+    /// The trip count at which hoisting pays
+    Trips,
+    /// Divides of 128 bits, against C's __int128
+    Wide,
+    /// Sums of remainders against vectorised C
+    Vectorised,
+    /// Many divisors, to find every case that is behind stock Cranelift
+    Sweep,
+    /// Loops on Arm and Intel cores, modelled by llvm-mca
+    Model,
     /// remopt-divisor against libdivide and other crates
     Library,
     /// remopt-divisor on arrays, against libdivide at each vector width
@@ -64,17 +81,23 @@ enum Suite {
 
 fn main() -> Result<()> {
     let arguments = Arguments::parse();
-    let view = table::View { cases: arguments.cases, only: &arguments.only };
+    let selection = &arguments.selection;
     if let Some(folder) = &arguments.sources {
-        return loops::write_sources(folder, view);
+        return loops::write_sources(folder, selection);
     }
     for suite in
         if arguments.suites.is_empty() { Suite::value_variants() } else { &arguments.suites }
     {
         match suite {
-            Suite::Constants => loops::constants(view)?,
-            Suite::Model => model::run(view)?,
-            Suite::Hoist => loops::hoisted(view)?,
+            Suite::Constants => loops::compare("Remainders", groups::remainders, selection)?,
+            Suite::Tests => loops::compare("Tests", groups::tests, selection)?,
+            Suite::Quotients => loops::compare("Quotients", groups::quotients, selection)?,
+            Suite::Hoist => loops::compare("Run-time divisors", groups::run_time, selection)?,
+            Suite::Trips => loops::short_loops(selection)?,
+            Suite::Wide => loops::compare("128 bits", groups::wide, selection)?,
+            Suite::Vectorised => loops::vectorised(selection)?,
+            Suite::Sweep => loops::sweep(selection)?,
+            Suite::Model => model::run(&arguments.core, selection)?,
             Suite::Library => library::run()?,
             Suite::Slices => slices::run()?,
             Suite::CompileTime => compile_time::run(&arguments.corpus)?,

@@ -1,45 +1,57 @@
-//! The aarch64 loops as `llvm-mca` models them.
+//! The loops on cores that this machine lacks, as `llvm-mca` models them.
 
 use std::process::Command;
 
 use anyhow::{Context as _, Result, ensure};
-use remopt::Tune;
-use remopt_jit::compile::{Options, compile};
-use remopt_jit::disassemble::instructions;
-use remopt_jit::target::Target;
+use remopt::{Pass, Tune};
 
-use crate::case::{Case, DIVISORS, Loop, Test, UNROLL, WORDS};
-use crate::table::{self, Outcome, View};
-use crate::{c, clif};
+use crate::case::{Case, UNROLL};
+use crate::codegen::{self, Target};
+use crate::contest::machine_code;
+use crate::selection::Selection;
+use crate::table::{self, Outcome};
+use crate::{c, groups};
 
-const ITERATIONS: usize = 100;
+const ITERATIONS: usize = 50;
 
-const CORES: [(&str, Tune); 4] = [
-    ("cortex-a57", Tune::CortexA57),
-    ("neoverse-n1", Tune::NeoverseN1),
-    ("neoverse-v2", Tune::NeoverseV2),
-    ("apple-m1", Tune::AppleM1),
+#[derive(Clone, Copy)]
+struct Core {
+    /// As LLVM spells it.
+    name: &'static str,
+    target: Target,
+    /// Its own cost table, if it has one.
+    tune: Option<Tune>,
+}
+
+const CORES: [Core; 7] = [
+    Core { name: "cortex-a57", target: Target::Aarch64, tune: Some(Tune::CortexA57) },
+    Core { name: "neoverse-n1", target: Target::Aarch64, tune: Some(Tune::NeoverseN1) },
+    Core { name: "neoverse-v2", target: Target::Aarch64, tune: Some(Tune::NeoverseV2) },
+    Core { name: "apple-m1", target: Target::Aarch64, tune: Some(Tune::AppleM1) },
+    Core { name: "skylake", target: Target::X86_64, tune: None },
+    Core { name: "icelake-server", target: Target::X86_64, tune: None },
+    Core { name: "sapphirerapids", target: Target::X86_64, tune: None },
 ];
 
-pub fn run(view: View<'_>) -> Result<()> {
+/// Models the cores whose name contains `named`.
+pub fn run(named: &str, selection: &Selection) -> Result<()> {
+    let cores: Vec<Core> = CORES.into_iter().filter(|core| core.name.contains(named)).collect();
+    let names = CORES.map(|core| core.name).join(", ");
+    ensure!(!cores.is_empty(), "no core has `{named}` in its name; they are {names}");
     let Some(mca) = c::find_tool(&["llvm-mca-22", "llvm-mca"]) else { return Ok(()) };
-    let kinds = [
-        Loop::Chain,
-        Loop::Sum,
-        Loop::Pick(Test::Zero),
-        Loop::Pick(Test::EqualsHalf),
-        Loop::Pick(Test::BelowHalf),
-    ];
-    let cases = view.select(Case::all(&kinds, &WORDS, &DIVISORS));
-    let stock = cranelift_loops(&cases, None)?;
-    let mut groups = Vec::new();
-    for (core, own) in CORES {
-        let stock = cycles(mca, core, &stock)?;
-        let c = c::clang()
-            .map(|clang| cycles(mca, core, &clang_loops(clang, core, &cases)?))
-            .transpose()?;
-        for tune in [Tune::Generic, own] {
-            let ours = cycles(mca, core, &cranelift_loops(&cases, Some(tune))?)?;
+    let clang = if selection.no_c { None } else { c::clang() };
+    let cases = selection.filter(groups::straight_line(&selection.divisors()));
+    let mut rows = Vec::new();
+    for core in cores.into_iter().filter(|_| !cases.is_empty()) {
+        let isa = selection.isa(core.target)?;
+        let cranelift = |pass: Option<&Pass>| {
+            let body = |&case| codegen::first_loop(&machine_code(case, pass, &*isa)?, &*isa);
+            cycles(mca, core, &cases.iter().map(body).collect::<Result<Vec<_>>>()?)
+        };
+        let stock = cranelift(None)?;
+        let c = clang.map(|clang| cycles(mca, core, &clang_loops(clang, core, &cases)?)).transpose()?;
+        for tune in [Tune::Generic].into_iter().chain(core.tune) {
+            let ours = cranelift(Some(&Pass::new(&*isa).tune(tune)))?;
             let outcome = |i: usize| Outcome {
                 case: cases[i],
                 ours: ours[i],
@@ -47,39 +59,17 @@ pub fn run(view: View<'_>) -> Result<()> {
                 c: c.as_ref().map(|c| c[i]),
             };
             let table = if tune == Tune::Generic { "default table" } else { "its own table" };
-            groups.push((format!("{core}, {table}"), (0..cases.len()).map(outcome).collect()));
+            rows.push((format!("{}, {table}", core.name), (0..cases.len()).map(outcome).collect()));
         }
     }
-    table::print("aarch64, modelled", "Cycles per step", &groups, view);
+    table::print("Other cores, modelled", "Cycles per step", &rows, selection.cases);
     Ok(())
 }
 
-/// The body of each case's loop, with the pass if a table is given.
-fn cranelift_loops(cases: &[Case], tune: Option<Tune>) -> Result<Vec<String>> {
-    let isa = Options::default().isa(&Target::aarch64(), &[])?;
-    let body = |&case: &Case| {
-        let mut func = clif::function(case, "case")?;
-        tune.map(|tune| remopt::Pass::new(&*isa).tune(tune).run(&mut func));
-        let all = instructions(&compile(func, &*isa)?, &*isa)?;
-        let span = all.iter().find_map(|each| {
-            Some(each.target.filter(|&target| target < each.offset)?..=each.offset)
-        });
-        let span = span.context("there is no loop")?;
-        let inside = all.iter().filter(|each| span.contains(&each.offset));
-        Ok(inside
-            .map(|each| {
-                format!("{} {}{}\n", each.mnemonic, each.operands, each.target.map_or("", |_| "."))
-            })
-            .collect())
-    };
-    cases.iter().map(body).collect()
-}
-
-fn clang_loops(clang: &str, core: &str, cases: &[Case]) -> Result<Vec<String>> {
+fn clang_loops(clang: &str, core: Core, cases: &[Case]) -> Result<Vec<String>> {
     let file = tempfile::Builder::new().suffix(".c").tempfile()?;
     std::fs::write(&file, c::source(cases))?;
     let flags = [
-        "--target=aarch64-linux-gnu",
         "-O3",
         "-ffreestanding",
         "-fno-unroll-loops",
@@ -87,17 +77,19 @@ fn clang_loops(clang: &str, core: &str, cases: &[Case]) -> Result<Vec<String>> {
         "-o",
         "-",
     ];
+    let (cpu, comment) =
+        if core.target == Target::Aarch64 { ("-mcpu", "//") } else { ("-march", "#") };
     let assembly = c::output(
         Command::new(clang)
             .args(flags)
-            .arg(format!("-mcpu={core}"))
+            .args([format!("--target={}", core.target.triple()), format!("{cpu}={}", core.name)])
             .args(c::SCALAR)
             .arg(file.path()),
     )?;
     let body = |function: &str| {
         let lines: Vec<&str> = function
             .lines()
-            .map(|line| line.split("//").next().unwrap_or_default().trim())
+            .map(|line| line.split(comment).next().unwrap_or_default().trim())
             .collect();
         let label = |line: &str| {
             line.rfind(".LBB").and_then(|at| {
@@ -127,7 +119,7 @@ fn clang_loops(clang: &str, core: &str, cases: &[Case]) -> Result<Vec<String>> {
 }
 
 /// Modelled cycles per step for each loop body.
-fn cycles(mca: &str, core: &str, bodies: &[String]) -> Result<Vec<f64>> {
+fn cycles(mca: &str, core: Core, bodies: &[String]) -> Result<Vec<f64>> {
     let file = tempfile::NamedTempFile::new()?;
     std::fs::write(
         &file,
@@ -136,10 +128,10 @@ fn cycles(mca: &str, core: &str, bodies: &[String]) -> Result<Vec<f64>> {
             .map(|body| format!("# LLVM-MCA-BEGIN\n{body}# LLVM-MCA-END\n"))
             .collect::<String>(),
     )?;
-    let flags = [format!("-mcpu={core}"), format!("-iterations={ITERATIONS}")];
+    let flags = [format!("-mtriple={}", core.target.triple()), format!("-mcpu={}", core.name), format!("-iterations={ITERATIONS}")];
     let report = c::output(
         Command::new(mca)
-            .args(["-mtriple=aarch64", "-all-views=false", "-summary-view"])
+            .args(["-all-views=false", "-summary-view"])
             .args(flags)
             .arg(file.path()),
     )?;

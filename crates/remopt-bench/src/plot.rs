@@ -3,13 +3,14 @@
 use std::path::Path;
 
 use anyhow::{Context as _, Result};
+use cranelift_codegen::settings::OptLevel;
 use remopt::Strategy;
-use remopt_jit::compile::Options;
 
 use crate::case::{Case, Loop, signed, unsigned};
+use crate::codegen::Target;
 use crate::contest::{Contestant, measure};
 
-const DIVISORS: std::ops::RangeInclusive<u64> = 3..=64;
+const DIVISORS: std::ops::RangeInclusive<u128> = 3..=64;
 const COLOURS: [&str; 5] = ["#0072b2", "#56b4e9", "#000000", "#d55e00", "#e69f00"];
 /// The left edge, width and height of a panel's plotting area.
 const LEFT: f64 = 60.0;
@@ -17,9 +18,9 @@ const WIDTH: f64 = 720.0;
 const HEIGHT: f64 = 220.0;
 
 pub fn draw(path: &Path) -> Result<()> {
-    let direct = Options { strategy: Strategy::Direct, ..Options::default() };
+    let isa = Target::Native.isa(OptLevel::Speed)?;
     let contestants = [
-        vec![Contestant::Remopt(Options::default()), Contestant::Remopt(direct), Contestant::Stock],
+        vec![Contestant::Remopt(Strategy::Auto), Contestant::Remopt(Strategy::Direct), Contestant::Stock],
         Contestant::c(false),
     ]
     .concat();
@@ -29,8 +30,8 @@ pub fn draw(path: &Path) -> Result<()> {
     );
     for (index, (contestant, colour)) in contestants.iter().zip(COLOURS).enumerate() {
         let name = match contestant {
-            Contestant::Remopt(options) if options.strategy == Strategy::Direct => "remopt, direct",
-            Contestant::Remopt(_) => "remopt",
+            Contestant::Remopt(Strategy::Direct) => "remopt, direct",
+            Contestant::Remopt(_) | Contestant::Hoisting => "remopt",
             Contestant::Stock => "stock Cranelift",
             Contestant::C { compiler, .. } => compiler,
         };
@@ -46,7 +47,7 @@ pub fn draw(path: &Path) -> Result<()> {
             "{ty}: x = ({} * x + 27961) % d, in nanoseconds per step",
             cases[0].lcg_multiplier()
         );
-        svg += &panel(&title, top, &measure(&cases, &contestants)?);
+        svg += &panel(&title, top, &measure(&cases, &contestants, &*isa)?);
     }
     path.parent().map(std::fs::create_dir_all).transpose()?;
     std::fs::write(path, svg + "</svg>\n")
@@ -59,7 +60,7 @@ pub fn draw(path: &Path) -> Result<()> {
 fn panel(title: &str, top: f64, times: &[Vec<Option<f64>>]) -> String {
     let slowest =
         times.iter().flatten().flatten().fold(1.0, |most: f64, &time| most.max(time)).ceil();
-    let x = |divisor: u64| LEFT + WIDTH * divisor as f64 / *DIVISORS.end() as f64;
+    let x = |divisor: u128| LEFT + WIDTH * divisor as f64 / *DIVISORS.end() as f64;
     let y = |time: f64| top + HEIGHT * (1.0 - time / slowest);
     let mut svg =
         format!("<text x='{LEFT}' y='{}' font-weight='bold'>{title}</text>\n", top - 12.0);
@@ -84,7 +85,7 @@ fn panel(title: &str, top: f64, times: &[Vec<Option<f64>>]) -> String {
         top + HEIGHT + 38.0
     );
     for (column, colour) in COLOURS.iter().enumerate().take(times[0].len()).rev() {
-        let point = |(divisor, row): (u64, &Vec<Option<f64>>)| {
+        let point = |(divisor, row): (u128, &Vec<Option<f64>>)| {
             Some(format!("{:.1},{:.1} ", x(divisor), y(row[column]?)))
         };
         let points: String = DIVISORS.zip(times).filter_map(point).collect();

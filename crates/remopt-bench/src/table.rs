@@ -2,18 +2,8 @@
 
 use crate::case::Case;
 
-#[derive(Clone, Copy)]
-pub struct View<'a> {
-    pub cases: bool,
-    pub only: &'a str,
-}
-
-impl View<'_> {
-    pub fn select(self, mut cases: Vec<Case>) -> Vec<Case> {
-        cases.retain(|case| format!("{case} ").contains(self.only));
-        cases
-    }
-}
+/// A ratio under this is a loss, and one above it may be noise.
+const LEVEL: f64 = 0.95;
 
 /// One case: our time, stock Cranelift's, and that of the faster C compiler.
 pub struct Outcome {
@@ -21,6 +11,20 @@ pub struct Outcome {
     pub ours: f64,
     pub stock: Option<f64>,
     pub c: Option<f64>,
+}
+
+impl Outcome {
+    pub fn over_stock(&self) -> Option<f64> {
+        Some(self.stock? / self.ours)
+    }
+
+    pub fn over_c(&self) -> Option<f64> {
+        Some(self.c? / self.ours)
+    }
+
+    pub fn is_behind(&self) -> bool {
+        [self.over_stock(), self.over_c()].into_iter().flatten().any(|ratio| ratio < LEVEL)
+    }
 }
 
 pub fn heading(title: &str, columns: &[&str]) {
@@ -37,40 +41,25 @@ pub fn figure(value: Option<f64>) -> String {
     value.map_or_else(|| "n/a".into(), |value| format!("{value:.2}"))
 }
 
-/// A row for each group, then the cases that are behind, or all if the view asks for them.
-pub fn print(title: &str, unit: &str, groups: &[(String, Vec<Outcome>)], view: View<'_>) {
+/// A row for each group, then the cases that are behind, or every case.
+pub fn print(title: &str, unit: &str, groups: &[(String, Vec<Outcome>)], every_case: bool) {
     heading(title, &["Cases", "Over stock", "Worst", "Over C", "Worst"]);
+    let mut listed: Vec<(&str, &Outcome)> = Vec::new();
     for (name, outcomes) in groups.iter().filter(|(_, outcomes)| !outcomes.is_empty()) {
-        let cells = |theirs: fn(&Outcome) -> Option<f64>| {
-            let ratios =
-                || outcomes.iter().filter_map(|outcome| Some(theirs(outcome)? / outcome.ours));
+        let cells = |ratio: fn(&Outcome) -> Option<f64>| {
+            let ratios = || outcomes.iter().filter_map(ratio);
             format!("{} | {}", figure(geometric_mean(ratios())), figure(ratios().reduce(f64::min)))
         };
-        println!(
-            "| {name} | {} | {} |",
-            cells(|outcome| outcome.stock),
-            cells(|outcome| outcome.c)
-        );
+        println!("| {name} | {} | {} |", cells(Outcome::over_stock), cells(Outcome::over_c));
+        let shown = outcomes.iter().filter(|outcome| every_case || outcome.is_behind());
+        listed.extend(shown.map(|outcome| (name.as_str(), outcome)));
     }
-    let behind = |outcome: &&Outcome| {
-        [outcome.stock, outcome.c].into_iter().flatten().any(|theirs| theirs < 0.95 * outcome.ours)
-    };
-    let listed: Vec<&Outcome> = groups
-        .iter()
-        .flat_map(|(_, outcomes)| outcomes)
-        .filter(|outcome| view.cases || behind(outcome))
-        .collect();
     if !listed.is_empty() {
-        heading(
-            if view.cases { "Every case" } else { "Cases under 0.95" },
-            &["Case", unit, "Over stock", "Over C"],
-        );
+        let title = if every_case { "Every case".into() } else { format!("Cases under {LEVEL}") };
+        heading(&title, &["Case", unit, "Over stock", "Over C", "Row"]);
     }
-    for Outcome { case, ours, stock, c } in listed {
-        println!(
-            "| {case} | {ours:.2} | {} | {} |",
-            figure(stock.map(|time| time / ours)),
-            figure(c.map(|time| time / ours))
-        );
+    for (row, outcome) in listed {
+        let (stock, c) = (figure(outcome.over_stock()), figure(outcome.over_c()));
+        println!("| {} | {:.2} | {stock} | {c} | {row} |", outcome.case, outcome.ours);
     }
 }
