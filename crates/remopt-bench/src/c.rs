@@ -6,7 +6,7 @@ use std::process::Command;
 use anyhow::{Context as _, Result, ensure};
 use libloading::Library;
 
-use crate::case::{Case, Known, LCG_INCREMENT, LCG_SEED, Loop, Test, UNROLL, Wanted};
+use crate::case::{Case, Known, LCG_INCREMENT, LCG_SEED, Loop, Test, Wanted};
 use crate::timing::Kernel;
 
 pub const SCALAR: &[&str] = &["-fno-tree-vectorize", "-fno-tree-slp-vectorize"];
@@ -77,7 +77,9 @@ fn load(library: &Path) -> Result<Library> {
 
 /// One function for each case, named `case0` and so on.
 pub fn source(cases: &[Case]) -> String {
-    let prelude = "#include <stdint.h>\ntypedef unsigned __int128 uint128_t;\ntypedef __int128 int128_t;\n".to_owned();
+    let prelude =
+        "#include <stdint.h>\ntypedef unsigned __int128 uint128_t;\ntypedef __int128 int128_t;\n"
+            .to_owned();
     cases.iter().enumerate().fold(prelude, |text, (index, &case)| text + &function(case, index))
 }
 
@@ -106,7 +108,9 @@ fn function(case: Case, index: usize) -> String {
             format!("({datum} % {d} {operator} {constant})")
         };
         match case.kind {
-            Loop::Chain(wanted) => format!("x = {};", divide(&format!("({ty})(x ^ {datum})"), wanted)),
+            Loop::Chain(wanted) => {
+                format!("x = {};", divide(&format!("({ty})(x ^ {datum})"), wanted))
+            }
             Loop::Sum(wanted) => format!("x = ({bits})x + ({bits})({});", divide(&datum, wanted)),
             Loop::ShortSums => format!("x = ({bits})x + ({bits})({datum} % {d});"),
             Loop::Branch => {
@@ -121,7 +125,7 @@ fn function(case: Case, index: usize) -> String {
             ),
         }
     };
-    let unroll = if case.kind == Loop::Digits { 1 } else { UNROLL };
+    let unroll = case.steps();
     let steps: Vec<String> = (0..unroll).map(step).collect();
     let first = if case.kind == Loop::Lcg { LCG_SEED } else { 0 };
     format!(

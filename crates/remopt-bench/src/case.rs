@@ -3,7 +3,7 @@
 
 use std::fmt;
 
-pub const UNROLL: usize = 8;
+const UNROLL: usize = 8;
 pub const DIVISORS: [u64; 12] = [3, 7, 10, 12, 21, 60, 95, 100, 1000, 65521, 86400, 1_000_000_007];
 pub const WORDS: [IntType; 4] = [unsigned(32), signed(32), unsigned(64), signed(64)];
 pub const LCG_SEED: u64 = 1234;
@@ -72,6 +72,8 @@ pub struct Case {
     pub divisor: u128,
     pub known: Known,
     pub trips: u64,
+    /// How many steps the loop is asked to take on each trip.
+    pub unroll: usize,
 }
 
 impl Test {
@@ -104,12 +106,24 @@ impl IntType {
 }
 
 impl Case {
+    pub fn new(kind: Loop, ty: IntType, divisor: u128) -> Self {
+        Self { kind, ty, divisor, known: Known::Constant, trips: 0, unroll: UNROLL }
+    }
+
+    /// The steps on each trip. Those that make their own divisor read their data in pairs.
+    pub fn steps(self) -> usize {
+        match (self.kind, self.known) {
+            (Loop::Digits | Loop::ShortSums, _) => 1,
+            (_, Known::Varying) => self.unroll.max(2),
+            _ => self.unroll,
+        }
+    }
+
     /// Each loop for each type and each constant divisor that the type holds.
     pub fn all(kinds: &[Loop], types: &[IntType], divisors: &[u128]) -> Vec<Self> {
         let pairs = kinds.iter().flat_map(|&kind| types.iter().map(move |&ty| (kind, ty)));
         let cases = pairs.flat_map(|(kind, ty)| {
-            let case = move |&divisor| Self { kind, ty, divisor, known: Known::Constant, trips: 0 };
-            divisors.iter().map(case)
+            divisors.iter().map(move |&divisor| Self::new(kind, ty, divisor))
         });
         cases.filter(|case| case.divisor <= case.ty.largest()).collect()
     }

@@ -3,7 +3,7 @@
 use anyhow::{Context as _, Result};
 use cranelift_codegen::ir::Function;
 
-use crate::case::{Case, Known, LCG_INCREMENT, LCG_SEED, Loop, Test, UNROLL, Wanted};
+use crate::case::{Case, Known, LCG_INCREMENT, LCG_SEED, Loop, Test, Wanted};
 
 /// Lines of CLIF with numbered results.
 struct Writer {
@@ -68,9 +68,9 @@ pub fn function(case: Case, name: &str) -> Result<Function> {
         Loop::Digits => digits(&mut w, case, &d),
         Loop::ShortSums => short_sum(&mut w, case),
         _ => {
-            let x = (0..UNROLL)
+            let x = (0..case.steps())
                 .fold("v6".into(), |x: String, index| step(&mut w, case, &x, &d, index));
-            (w.advance("v5", UNROLL * size), x)
+            (w.advance("v5", case.steps() * size), x)
         }
     };
     let more = w.value(format!("icmp ult {next}, {end}"));

@@ -1,13 +1,13 @@
 //! Cranelift as a user of the pass drives it: targets, compiling, loading and disassembling.
 
 use anyhow::{Result, anyhow, bail, ensure};
-use capstone::arch::{self, BuildsCapstone, BuildsCapstoneSyntax};
 use capstone::Capstone;
+use capstone::arch::{self, BuildsCapstone, BuildsCapstoneSyntax};
+use cranelift_codegen::Context;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::Function;
 use cranelift_codegen::isa::{self, OwnedTargetIsa, TargetIsa};
 use cranelift_codegen::settings::{self, Configurable, Flags, OptLevel};
-use cranelift_codegen::Context;
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{Module, default_libcall_names};
 
@@ -66,7 +66,12 @@ pub fn load(functions: &[Vec<u8>]) -> Result<Vec<[Kernel; PLACEMENTS.len()]>> {
     let mut copies = Vec::new();
     for (code, offset) in functions.iter().flat_map(|code| PLACEMENTS.map(|at| (code, at))) {
         let id = module.declare_anonymous_function(&signature)?;
-        module.define_function_bytes(id, CACHE_LINE, &[&vec![0; offset], &code[..]].concat(), &[])?;
+        module.define_function_bytes(
+            id,
+            CACHE_LINE,
+            &[&vec![0; offset], &code[..]].concat(),
+            &[],
+        )?;
         copies.push((id, offset));
     }
     module.finalize_definitions()?;
@@ -102,7 +107,11 @@ pub fn first_loop(code: &[u8], isa: &dyn TargetIsa) -> Result<String> {
         };
         lines.push((here, format!("{mnemonic} {tested}.\n")));
         if target < here {
-            return Ok(lines.into_iter().filter(|line| line.0 >= target).map(|line| line.1).collect());
+            return Ok(lines
+                .into_iter()
+                .filter(|line| line.0 >= target)
+                .map(|line| line.1)
+                .collect());
         }
     }
     bail!("the code has no loop")
@@ -111,7 +120,9 @@ pub fn first_loop(code: &[u8], isa: &dyn TargetIsa) -> Result<String> {
 /// The operands of a direct branch that precede its target, and the target.
 fn branch<'a>(mnemonic: &str, operands: &'a str) -> Option<(&'a str, u64)> {
     let branches = mnemonic == "b"
-        || ["j", "b.", "cbz", "cbnz", "tbz", "tbnz"].iter().any(|start| mnemonic.starts_with(start));
+        || ["j", "b.", "cbz", "cbnz", "tbz", "tbnz"]
+            .iter()
+            .any(|start| mnemonic.starts_with(start));
     let (tested, target) = operands.rsplit_once("0x").filter(|_| branches)?;
     Some((tested.trim_end_matches('#'), u64::from_str_radix(target, 16).ok()?))
 }

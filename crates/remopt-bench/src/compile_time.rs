@@ -36,7 +36,8 @@ fn read(corpus: &Path) -> Result<Vec<Function>> {
     for entry in WalkDir::new(folder).sort_by_file_name() {
         let path = entry?.into_path();
         if path.extension().is_some_and(|extension| extension == "clif") {
-            let parse = || anyhow::Ok(cranelift_reader::parse_functions(&std::fs::read_to_string(&path)?)?);
+            let parse =
+                || anyhow::Ok(cranelift_reader::parse_functions(&std::fs::read_to_string(&path)?)?);
             functions.extend(parse().with_context(|| format!("cannot read {}", path.display()))?);
         }
     }

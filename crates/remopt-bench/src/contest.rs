@@ -21,7 +21,10 @@ pub enum Contestant {
     /// The pass, told to hoist from every loop.
     Hoisting,
     Stock,
-    C { compiler: &'static str, vectorised: bool },
+    C {
+        compiler: &'static str,
+        vectorised: bool,
+    },
 }
 
 impl Contestant {
@@ -56,7 +59,7 @@ impl Contestant {
 pub fn machine_code(case: Case, pass: Option<&Pass>, isa: &dyn TargetIsa) -> Result<Vec<u8>> {
     let mut func = clif::function(case, "case")?;
     if let Some(pass) = pass {
-        pass.run(&mut func);
+        pass.clone().run(&mut func);
     }
     codegen::compile(func, isa).with_context(|| format!("cannot compile `{case}`"))
 }
@@ -70,8 +73,12 @@ pub fn measure(
     let data: Vec<Vec<u128>> = cases.iter().copied().map(data::numerators).collect();
     let mut races: Vec<Vec<Task<'_>>> = cases.iter().map(|_| Vec::new()).collect();
     for contestant in contestants {
-        let (indices, entered): (Vec<usize>, Vec<Case>) =
-            cases.iter().copied().enumerate().filter(|&(_, case)| contestant.compiles(case)).unzip();
+        let (indices, entered): (Vec<usize>, Vec<Case>) = cases
+            .iter()
+            .copied()
+            .enumerate()
+            .filter(|&(_, case)| contestant.compiles(case))
+            .unzip();
         for (index, placed) in indices.into_iter().zip(contestant.kernels(&entered, isa)?) {
             races[index].extend(placed.map(|kernel| task(cases[index], kernel, &data[index])));
         }

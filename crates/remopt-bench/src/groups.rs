@@ -62,8 +62,8 @@ pub fn remainders(divisors: &[u128]) -> Vec<Group> {
 }
 
 pub fn tests(divisors: &[u128]) -> Vec<Group> {
-    let branches =
-        WORDS.map(|ty| (format!("`== 0`, branch, {ty}"), Case::all(&[Loop::Branch], &[ty], divisors)));
+    let branches = WORDS
+        .map(|ty| (format!("`== 0`, branch, {ty}"), Case::all(&[Loop::Branch], &[ty], divisors)));
     let others = [
         ("`== 0`, count", vec![Loop::Count(Test::Zero)]),
         ("`== 0`, pick", vec![Loop::Pick(Test::Zero)]),

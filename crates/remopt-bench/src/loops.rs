@@ -3,11 +3,11 @@
 use std::path::Path;
 
 use anyhow::{Context as _, Result};
-use remopt::Strategy;
+use remopt::{Pass, Strategy};
 
 use crate::case::{Case, Known, Loop, WORDS};
-use crate::codegen::Target;
-use crate::contest::{Contestant, measure};
+use crate::codegen::{self, Target};
+use crate::contest::{Contestant, machine_code, measure};
 use crate::groups::{self, Group};
 use crate::selection::Selection;
 use crate::table::{self, Outcome, figure};
@@ -32,10 +32,24 @@ fn up_to_64_bits(divisors: &[u128]) -> Vec<Group> {
         .collect()
 }
 
+fn every_case(selection: &Selection) -> Vec<Case> {
+    let divisors = selection.divisors();
+    selection.cases_of(&[up_to_64_bits(&divisors), groups::wide(&divisors)].concat())
+}
+
+/// Prints the loop that the pass and Cranelift make of each case.
+pub fn print_assembly(selection: &Selection) -> Result<()> {
+    let isa = selection.isa(Target::Native)?;
+    for case in every_case(selection) {
+        let code = machine_code(case, Some(&Pass::new(&*isa)), &*isa)?;
+        println!("# {case}\n{}", codegen::first_loop(&code, &*isa)?);
+    }
+    Ok(())
+}
+
 /// Writes the loops as `loops.clif` and `loops.c`, for reading their assembly.
 pub fn write_sources(folder: &Path, selection: &Selection) -> Result<()> {
-    let divisors = selection.divisors();
-    let cases = selection.cases_of(&[up_to_64_bits(&divisors), groups::wide(&divisors)].concat());
+    let cases = every_case(selection);
     let mut text = String::new();
     for (index, &case) in cases.iter().enumerate() {
         text += &format!("; {case}\n{}\n", clif::function(case, &format!("case{index}"))?);
@@ -97,8 +111,10 @@ pub fn short_loops(selection: &Selection) -> Result<()> {
         "Hoisting over stock, by trip count of the sum loop",
         &titles.iter().map(String::as_str).collect::<Vec<_>>(),
     );
-    let (kind, known) = (Loop::ShortSums, Known::Invariant);
-    let cases = WORDS.map(|ty| trips.map(|trips| Case { kind, ty, divisor: 1000, known, trips }));
+    let cases = WORDS.map(|ty| {
+        let case = Case::new(Loop::ShortSums, ty, 1000);
+        trips.map(|trips| Case { known: Known::Invariant, trips, ..case })
+    });
     let mut best = vec![[f64::INFINITY; 2]; cases.as_flattened().len()];
     for _ in 0..SHORT_RACE_REPEATS {
         let all = measure(cases.as_flattened(), &[Contestant::Hoisting, Contestant::Stock], &*isa)?;

@@ -12,8 +12,8 @@ mod library;
 mod loops;
 mod model;
 mod plot;
-mod slices;
 mod selection;
+mod slices;
 mod table;
 mod timing;
 
@@ -39,6 +39,10 @@ struct Arguments {
     /// Write the loops to this folder as CLIF and C, and run nothing
     #[arg(long, value_name = "FOLDER")]
     sources: Option<PathBuf>,
+
+    /// Print the assembly of the loops after the pass, and run nothing
+    #[arg(long, conflicts_with = "sources")]
+    assembly: bool,
 
     /// Where the `plot` suite writes its SVG
     #[arg(long, default_value = "target/lcg.svg")]
@@ -84,6 +88,9 @@ fn main() -> Result<()> {
     let selection = &arguments.selection;
     if let Some(folder) = &arguments.sources {
         return loops::write_sources(folder, selection);
+    }
+    if arguments.assembly {
+        return loops::print_assembly(selection);
     }
     for suite in
         if arguments.suites.is_empty() { Suite::value_variants() } else { &arguments.suites }

@@ -5,7 +5,7 @@ use std::process::Command;
 use anyhow::{Context as _, Result, ensure};
 use remopt::{Pass, Tune};
 
-use crate::case::{Case, UNROLL};
+use crate::case::Case;
 use crate::codegen::{self, Target};
 use crate::contest::machine_code;
 use crate::selection::Selection;
@@ -49,14 +49,14 @@ pub fn run(named: &str, selection: &Selection) -> Result<()> {
             cycles(mca, core, &cases.iter().map(body).collect::<Result<Vec<_>>>()?)
         };
         let stock = cranelift(None)?;
-        let c = clang.map(|clang| cycles(mca, core, &clang_loops(clang, core, &cases)?)).transpose()?;
+        let c =
+            clang.map(|clang| cycles(mca, core, &clang_loops(clang, core, &cases)?)).transpose()?;
         for tune in [Tune::Generic].into_iter().chain(core.tune) {
             let ours = cranelift(Some(&Pass::new(&*isa).tune(tune)))?;
-            let outcome = |i: usize| Outcome {
-                case: cases[i],
-                ours: ours[i],
-                stock: Some(stock[i]),
-                c: c.as_ref().map(|c| c[i]),
+            let outcome = |i: usize| {
+                let per_step = |cycles: &Vec<f64>| cycles[i] / cases[i].steps() as f64;
+                let (stock, c) = (Some(per_step(&stock)), c.as_ref().map(per_step));
+                Outcome { case: cases[i], ours: per_step(&ours), stock, c }
             };
             let table = if tune == Tune::Generic { "default table" } else { "its own table" };
             rows.push((format!("{}, {table}", core.name), (0..cases.len()).map(outcome).collect()));
@@ -69,14 +69,7 @@ pub fn run(named: &str, selection: &Selection) -> Result<()> {
 fn clang_loops(clang: &str, core: Core, cases: &[Case]) -> Result<Vec<String>> {
     let file = tempfile::Builder::new().suffix(".c").tempfile()?;
     std::fs::write(&file, c::source(cases))?;
-    let flags = [
-        "-O3",
-        "-ffreestanding",
-        "-fno-unroll-loops",
-        "-S",
-        "-o",
-        "-",
-    ];
+    let flags = ["-O3", "-ffreestanding", "-fno-unroll-loops", "-S", "-o", "-"];
     let (cpu, comment) =
         if core.target == Target::Aarch64 { ("-mcpu", "//") } else { ("-march", "#") };
     let assembly = c::output(
@@ -118,7 +111,7 @@ fn clang_loops(clang: &str, core: Core, cases: &[Case]) -> Result<Vec<String>> {
         .collect()
 }
 
-/// Modelled cycles per step for each loop body.
+/// Modelled cycles per trip for each loop body.
 fn cycles(mca: &str, core: Core, bodies: &[String]) -> Result<Vec<f64>> {
     let file = tempfile::NamedTempFile::new()?;
     std::fs::write(
@@ -128,17 +121,18 @@ fn cycles(mca: &str, core: Core, bodies: &[String]) -> Result<Vec<f64>> {
             .map(|body| format!("# LLVM-MCA-BEGIN\n{body}# LLVM-MCA-END\n"))
             .collect::<String>(),
     )?;
-    let flags = [format!("-mtriple={}", core.target.triple()), format!("-mcpu={}", core.name), format!("-iterations={ITERATIONS}")];
+    let flags = [
+        format!("-mtriple={}", core.target.triple()),
+        format!("-mcpu={}", core.name),
+        format!("-iterations={ITERATIONS}"),
+    ];
     let report = c::output(
-        Command::new(mca)
-            .args(["-all-views=false", "-summary-view"])
-            .args(flags)
-            .arg(file.path()),
+        Command::new(mca).args(["-all-views=false", "-summary-view"]).args(flags).arg(file.path()),
     )?;
     let totals = report
         .lines()
         .filter_map(|line| line.strip_prefix("Total Cycles:")?.trim().parse::<f64>().ok());
-    let all: Vec<f64> = totals.map(|total| total / (ITERATIONS * UNROLL) as f64).collect();
+    let all: Vec<f64> = totals.map(|total| total / ITERATIONS as f64).collect();
     ensure!(
         all.len() == bodies.len(),
         "llvm-mca reported on {} of {} loops",

@@ -20,7 +20,11 @@ const HEIGHT: f64 = 220.0;
 pub fn draw(path: &Path) -> Result<()> {
     let isa = Target::Native.isa(OptLevel::Speed)?;
     let contestants = [
-        vec![Contestant::Remopt(Strategy::Auto), Contestant::Remopt(Strategy::Direct), Contestant::Stock],
+        vec![
+            Contestant::Remopt(Strategy::Auto),
+            Contestant::Remopt(Strategy::Direct),
+            Contestant::Stock,
+        ],
         Contestant::c(false),
     ]
     .concat();

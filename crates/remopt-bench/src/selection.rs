@@ -22,6 +22,10 @@ pub struct Selection {
     #[arg(long, value_name = "D,D", value_delimiter = ',', value_parser = clap::value_parser!(u64).range(2..))]
     divisors: Vec<u64>,
 
+    /// How many steps each trip of a loop takes: 1, 2, 4 or 8 [default: 8]
+    #[arg(long, value_name = "STEPS", value_parser = unroll)]
+    unroll: Option<usize>,
+
     /// Leave out the C compilers, which take most of the time
     #[arg(long)]
     pub no_c: bool,
@@ -29,6 +33,11 @@ pub struct Selection {
     /// Cranelift's opt_level for the loops
     #[arg(long, value_name = "LEVEL", default_value = "speed", value_parser = opt_level)]
     opt_level: OptLevel,
+}
+
+/// The data's length is a multiple of each of these.
+fn unroll(word: &str) -> Result<usize, &'static str> {
+    word.parse().ok().filter(|steps| [1, 2, 4, 8].contains(steps)).ok_or("use 1, 2, 4 or 8")
 }
 
 fn opt_level(word: &str) -> Result<OptLevel, &'static str> {
@@ -45,12 +54,17 @@ impl Selection {
     }
 
     pub fn divisors_or(&self, own: Vec<u128>) -> Vec<u128> {
-        if self.divisors.is_empty() { own } else { self.divisors.iter().map(|&d| d.into()).collect() }
+        if self.divisors.is_empty() {
+            own
+        } else {
+            self.divisors.iter().map(|&d| d.into()).collect()
+        }
     }
 
     pub fn filter(&self, mut cases: Vec<Case>) -> Vec<Case> {
         let named = |case: &Case| self.only.iter().any(|text| format!("{case} ").contains(text));
         cases.retain(|case| self.only.is_empty() || named(case));
+        cases.iter_mut().for_each(|case| case.unroll = self.unroll.unwrap_or(case.unroll));
         cases
     }
 
