@@ -188,6 +188,26 @@ fn random_questions_at_128_bits() {
     prove_random_questions(128, 60);
 }
 
+/// The reciprocals round up and down, and shift by nothing, by part of a word and by more than one.
+#[test]
+fn quotients_and_signed_remainders_at_128_bits() {
+    let [unsigned, signed] = types(128);
+    for (ty, divisor, want, name) in [
+        (unsigned, 10, Want::RemainderAndQuotient, "quotient-wide"),
+        (unsigned, 59_649_589_127_497_217, Want::Quotient, "quotient-wide"),
+        (unsigned, 7, Want::Quotient, "quotient-wide (rounded down)"),
+        (unsigned, 10u128.pow(30), Want::RemainderAndQuotient, "quotient-wide (rounded down)"),
+        (unsigned, 10u128.pow(30), Want::Quotient, "barrett"),
+        (unsigned, 10u128.pow(19), Want::Quotient, "reciprocal"),
+        (signed, signed.negate(1000), Want::Quotient, "quotient-wide (on |n|)"),
+        (signed, 1_000_000_007, Want::Remainder, "direct (two words)"),
+        (signed, (1 << 62) - 57, Want::Remainder, "direct (two words)"),
+    ] {
+        let question = Question { want, ..Question::new(ty, divisor) };
+        assert_eq!(check(&question, &candidate(&question, name)), Verdict::Proved, "{question}");
+    }
+}
+
 fn fails_somewhere(question: &Question, recipe: &Recipe) -> bool {
     let divisor = question.divisor.as_constant().unwrap();
     (0..256).any(|numerator| {

@@ -106,7 +106,7 @@ fn find_failure(
                 .into_iter()
                 .map(|(system, holds)| (system, recipe.result, u8::from(holds).into()))
                 .collect(),
-            Want::Quotient => vec![(system(), recipe.result, case.quotient.clone())],
+            Want::Quotient => vec![(system(), recipe.untruncated(), case.quotient.clone())],
             _ => vec![(system(), recipe.untruncated(), case.remainder.clone())],
         };
         claims.extend(recipe.quotient.map(|q| (system(), q, case.quotient.clone())));

@@ -1,8 +1,8 @@
 //! The list of methods, with what the planner needs to know of each.
 
 use super::constant::{
-    barrett, coarse, direct, exact, inverse, lkk, mask, mersenne, quotient, reciprocal, subtract,
-    trivial,
+    barrett, coarse, direct, exact, inverse, lkk, mask, mersenne, quotient, quotient_wide,
+    reciprocal, subtract, trivial,
 };
 use super::decline::Decline;
 use super::draft::Draft;
@@ -66,6 +66,7 @@ pub(crate) const METHODS: &[Method] = &[
     constant("coarse", coarse::offer, &[]),
     Method { floors: true, ..constant("direct", direct::offer, &[Direct]) },
     constant("quotient", quotient::offer, &[Quotient]),
+    constant("quotient-wide", quotient_wide::offer, &[Quotient]),
     constant("reciprocal", reciprocal::offer, &[Quotient]),
     constant("barrett", barrett::offer, &[Quotient]),
     run_time("shift", shift::offer),

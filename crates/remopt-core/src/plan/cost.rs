@@ -2,6 +2,9 @@
 
 use crate::question::Pace;
 
+/// A modelled throughput under this share of another is also the better one on hardware.
+const CLEAR_GAIN: f32 = 0.95;
+
 /// A model's estimate, in cycles.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Cost {
@@ -31,6 +34,15 @@ impl Cost {
     /// The cycles that one evaluation adds to its loop, at best.
     pub fn cycles(self) -> f32 {
         if self.pace == Pace::Latency { self.latency } else { self.throughput }
+    }
+
+    /// Whether this is worth emitting in place of `stock`. Where throughput bounds a site, sequences
+    /// that tie in the model measure a few percent apart, in a direction that depends on the core.
+    pub fn beats(self, stock: Self) -> bool {
+        self.score() < stock.score()
+            && (self.pace != Pace::Throughput
+                || self.throughput < CLEAR_GAIN * stock.throughput
+                || self.operations + 1.0 <= stock.operations)
     }
 
     /// Whether this is no slower than `other`, whatever may bound the site.

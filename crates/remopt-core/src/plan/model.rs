@@ -33,6 +33,7 @@ pub(super) fn estimate(recipe: &Recipe, question: &Question, table: &CostTable) 
     let mut ready: Vec<f32> = Vec::with_capacity(recipe.steps.len());
     let mut prices: Vec<Price> = Vec::with_capacity(recipe.steps.len());
     let (mut constants, mut set_up) = (0.0, 0.0);
+    let mut multiplies: Vec<f32> = Vec::new();
     let is_set_up = question.set_up(recipe);
     for (reg, step) in recipe.steps.iter().enumerate() {
         let (mut op, mut price) = (step.op, model.price(reg));
@@ -50,11 +51,18 @@ pub(super) fn estimate(recipe: &Recipe, question: &Question, table: &CostTable) 
                 (op.rename(|operand| if operand == shift { shifted } else { operand }), fused);
             prices[shift] = Price::default();
         }
-        let start = match op {
+        let mut start = match op {
             Op::Input(input) if !model.is_awaited(input) => EARLY,
             Op::Input(_) => 0.0,
             _ => op.operands().map(|operand| ready[operand]).fold(EARLY, f32::max),
         };
+        if price.multiplier >= 1.0 && start >= 0.0 {
+            // The one multiplier starts one multiply in a cycle.
+            while multiplies.contains(&start) {
+                start += 1.0;
+            }
+            multiplies.push(start);
+        }
         ready.push(start + price.latency);
         prices.push(price);
         constants += op.operands().map(|operand| model.constant_moves(*step, operand)).sum::<f32>();
@@ -66,6 +74,10 @@ pub(super) fn estimate(recipe: &Recipe, question: &Question, table: &CostTable) 
     let traps = u8::from(question.may_divide_by_zero()) + 3 * u8::from(question.may_overflow());
     let busy = Price { slots: total.slots + f32::from(traps), ..total }.beside(consumer);
     let issuing = (busy.slots + CONSTANT_SHARE * constants) / table.issue_width;
+    let multiplies_high = recipe.steps.iter().any(|step| {
+        matches!(step.op, Op::Binary(Binary::MulHigh | Binary::MulHighSigned | Binary::MulWide, ..))
+    });
+    let least = if multiplies_high { table.least_with_high_multiply } else { 0.0 };
     // A live quotient usually feeds the next iteration, while the remainder is only stored.
     let latency = recipe
         .quotient
@@ -74,7 +86,7 @@ pub(super) fn estimate(recipe: &Recipe, question: &Question, table: &CostTable) 
         latency: latency.max(0.0),
         set_up,
         pace: question.setting.pace,
-        throughput: issuing.max(busy.multiplier).max(busy.shifter),
+        throughput: issuing.max(busy.multiplier).max(busy.shifter).max(least),
         operations: total.slots + constants,
     }
 }

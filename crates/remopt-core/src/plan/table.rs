@@ -36,6 +36,8 @@ pub struct CostTable {
     pub family: Family,
     /// Issue slots per cycle.
     pub issue_width: f32,
+    /// The fewest cycles between evaluations that hold a high multiply, however little else they do.
+    pub(crate) least_with_high_multiply: f32,
     /// Other cores on which a recipe must not be behind Cranelift's either.
     pub(crate) also: &'static [CostTable],
     /// An addition, comparison or logical operation with an immediate, or a select.
@@ -59,6 +61,7 @@ pub struct CostTable {
 pub const CAUTIOUS: CostTable = CostTable {
     family: Family::Other,
     issue_width: 2.0,
+    least_with_high_multiply: 0.0,
     also: &[],
     immediate: SIMPLE,
     register: SIMPLE,
@@ -77,6 +80,7 @@ pub const CAUTIOUS: CostTable = CostTable {
 pub const X86_64: CostTable = CostTable {
     family: Family::X86_64,
     issue_width: 3.25,
+    least_with_high_multiply: 1.6,
     shift: Price { slots: 1.5, ..SIMPLE },
     rotate: Price { slots: 1.5, ..SIMPLE },
     scaled_add: Price { slots: 1.25, ..SIMPLE },

@@ -69,24 +69,28 @@ pub(super) fn floor(problem: &Problem, mut draft: Draft) -> Draft {
 }
 
 /// The drafts for `n`, and for `|n|` where that can help: divisibility ignores the sign, and
-/// beyond one word only unsigned reductions exist.
+/// beyond one word most reductions are unsigned.
 fn of_either_sign(offer: Offer, problem: &Problem) -> Offered {
     let on_numerator = offer(problem);
     if !problem.is_signed() || (problem.goal != Goal::Zero && problem.word() <= 64) {
         return on_numerator;
     }
     let mut magnitude = problem.on_magnitude();
-    if problem.goal != Goal::Zero {
+    if problem.is_test() && problem.goal != Goal::Zero {
         magnitude.goal = Goal::Remainder;
     }
     let restore_sign = |mut draft: Draft| {
+        let n = problem.numerator(&mut draft.builder, problem.word());
         if let Answer::Remainder(r) = draft.answer {
             // Below 2^63 the remainder can take its sign in one word.
             let r = draft.builder.resize(r, if problem.d >> 63 == 0 { 64 } else { 128 }, false);
-            let n = problem.numerator(&mut draft.builder, problem.word());
             draft.answer = Answer::Remainder(draft.builder.negate_if_negative(r, n));
         }
-        Draft { quotient: None, ..draft }.labelled("on |n|")
+        let quotient = draft.quotient.filter(|_| problem.goal == Goal::Quotient).map(|q| {
+            let q = draft.builder.resize(q, 128, false);
+            draft.builder.negate_if_negative(q, n)
+        });
+        Draft { quotient, ..draft }.labelled("on |n|")
     };
     merge(on_numerator, offer(&magnitude).map(|all| all.into_iter().map(restore_sign).collect()))
 }

@@ -128,7 +128,7 @@ pub struct Lemma {
 
 impl Recipe {
     /// The step that holds the result before its last truncation, or else the result. A remainder
-    /// is exact at that width, so the next site can use it without extending.
+    /// or lone quotient is exact at that width, so the next site can use it without extending.
     pub fn untruncated(&self) -> Reg {
         match self.steps[self.result].op {
             Op::Unary(Unary::Truncate, wide) => wide,

@@ -124,9 +124,9 @@ impl Chooser<'_> {
         let gains = |plan: &Plan| {
             let candidate = &plan.candidate;
             (candidate.is_plain() && question.want != Want::Quotient)
-                || plan.stock.is_none_or(|stock| {
-                    candidate.never_behind && candidate.cost.score() < stock.score()
-                })
+                || plan
+                    .stock
+                    .is_none_or(|stock| candidate.never_behind && candidate.cost.beats(stock))
         };
         if is_forced {
             return None;

@@ -4,6 +4,7 @@
 //! at most `n/d` and above `n/d - 1`, and its floor is `q` or `q - 1`. What is left of `n` is
 //! below `2d` and at most `n`, and one conditional subtraction finishes.
 
+use crate::arith::bits::Cond;
 use crate::methods::decline::{Decline, require};
 use crate::methods::draft::{Answer, Draft};
 use crate::question::Problem;
@@ -30,5 +31,8 @@ pub(crate) fn offer(problem: &Problem) -> Result<Vec<Draft>, Decline> {
     let rest = builder.sub(partial, by_low);
     let d = builder.constant(128, problem.d);
     let remainder = builder.reduce_once(rest, d);
-    Ok(vec![Draft::new(builder, Answer::Remainder(remainder))])
+    let short = builder.compare(Cond::Uge, rest, d);
+    let quotient = builder.count(estimate, short);
+    let quotient = Some(builder.resize(quotient, 128, false));
+    Ok(vec![Draft { quotient, ..Draft::new(builder, Answer::Remainder(remainder)) }])
 }

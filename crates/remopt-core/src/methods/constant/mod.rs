@@ -9,6 +9,7 @@ pub(crate) mod lkk;
 pub(crate) mod mask;
 pub(crate) mod mersenne;
 pub(crate) mod quotient;
+pub(crate) mod quotient_wide;
 pub(crate) mod reciprocal;
 pub(crate) mod subtract;
 pub(crate) mod trivial;

@@ -84,7 +84,9 @@ enum Sign {
 
 fn remainder(problem: &Problem, floor: &Floor, product: &Product, sign: Sign) -> Draft {
     let mut builder = floor.builder.clone();
-    let word = problem.word();
+    // A quotient that stays as wide as its product needs no extension at the next site.
+    let word =
+        problem.word().max(if problem.quotient_alone { builder.width(floor.value) } else { 0 });
     let mut n = problem.numerator(&mut builder, word);
     let mut q = builder.resize(floor.value, word, problem.is_signed());
     match sign {

@@ -65,7 +65,9 @@ fn with_quotient(problem: &Problem, bits: u32, error: u128) -> Option<Fraction> 
         (32, _) if c.saturating_mul(problem.largest()) >> 63 == 0 => {
             let product = builder.with_constant(Binary::Mul, n, c);
             let kind = if signed { Shift::RightSigned } else { Shift::Right };
-            (builder.resize(product, 32, false), builder.shift(kind, product, 32))
+            // Cranelift would turn a truncation into a second multiply.
+            let low = builder.with_constant(Binary::And, product, mask(32));
+            (low, builder.shift(kind, product, 32))
         }
         _ => return None,
     };

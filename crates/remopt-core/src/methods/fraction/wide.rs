@@ -9,7 +9,8 @@
 //!   more is a fraction with `E < 2d`.
 //!
 //! Fractions add. For `n = n1·m + n0`, the word `n1` takes the reciprocal of `(m mod d) / d` in
-//! place of `1 / d`. Two floors plus 2 give `0 < E < 4d`.
+//! place of `1 / d`. Two floors plus 2 give `0 < E < 4d`. Only `n1` can be negative, and then two
+//! floors less 1 give `-4d < E < 0`.
 
 use super::value::Fraction;
 use crate::arith::modular::wide_reciprocal;
@@ -21,7 +22,7 @@ pub(super) fn fractions(problem: &Problem) -> Vec<Fraction> {
         _ if problem.d >> 63 != 0 => Vec::new(),
         64 if problem.floored => vec![floored(problem)],
         64 => vec![one_word(problem, true), one_word(problem, false)],
-        128 if !problem.is_signed() => vec![two_words(problem)],
+        128 => vec![two_words(problem)],
         _ => Vec::new(),
     }
 }
@@ -70,10 +71,12 @@ fn two_words(problem: &Problem) -> Fraction {
     let (low, high) = builder.split(n);
     let (low_early, low_late) = terms(&mut builder, low, wide_reciprocal(1, d), false);
     let (high_early, high_late) =
-        terms(&mut builder, high, wide_reciprocal((1 << 64) % d, d), false);
-    let low_sum = builder.add(low_early, low_late);
-    let raised = builder.with_constant(Binary::Add, high_early, 2);
-    let high_sum = builder.add(raised, high_late);
+        terms(&mut builder, high, wide_reciprocal((1 << 64) % d, d), problem.is_signed());
+    let bias = builder.constant(64, 2);
+    let bias = problem.less_if_negative(&mut builder, bias, 3, None);
+    let raised = builder.add(low_early, bias);
+    // Cranelift multiplies in the order of the sum, so this puts a short multiply last.
+    let (low_sum, high_sum) = (builder.add(raised, low_late), builder.add(high_late, high_early));
     let value = builder.add(low_sum, high_sum);
     Fraction { textbook: true, ..Fraction::new(builder, value, 64, 4 * d - 1, "two words".into()) }
 }

@@ -22,7 +22,8 @@
 //! **Otherwise** `umulhi(|n|, M)` is the quotient or one less, and one correction finishes
 //! (Barrett). A signed remainder needs no `|n|`: for `d >= 2`, `n·M / m` is within 1/2 of `n/d`, on
 //! the side of zero. So `t = n - smulhi(n, M)·d` is in `0..2d` for `n >= 0` and in `1-d..d` for
-//! `n < 0`, and `d` comes off where `t >= d` or `t >= 1`. For `d = 1` a mask clears `n` and `d`.
+//! `n < 0`, and `d` comes off where `t >= d` or `t >= 1`. The quotient is one more in just those
+//! cases. For `d = 1`, masks clear `M` and move `n` from the remainder to the quotient.
 
 use crate::arith::bits::{Cond, mask};
 use crate::methods::decline::{Decline, require};
@@ -56,6 +57,8 @@ pub(super) fn drafts(problem: &RunTimeProblem) -> Result<Vec<Draft>, Decline> {
         if is_signed_narrow && (problem.numerator_signed || problem.divisor_signed) {
             all.push(signed_quotient(problem));
         }
+    } else if problem.numerator_signed && problem.question.ty.width == 64 {
+        all.push(signed_barrett(problem));
     }
     if !is_narrow && largest <= 1 << 63 && problem.question.setting.runs_long {
         all.push(shifted(problem));
@@ -173,19 +176,30 @@ fn barrett(problem: &RunTimeProblem) -> Draft {
 }
 
 fn signed_barrett(problem: &RunTimeProblem) -> Draft {
-    let (mut builder, d, reciprocal) = start(problem);
+    let (mut builder, d, mut reciprocal) = start(problem);
     let n = problem.numerator(&mut builder, 64);
-    // Only the reciprocal of 1 has its top bit set.
-    let (mut kept, mut step) = (n, d);
+    let (mut kept, mut moved) = (n, None);
     if problem.d.0 <= 1 {
+        // Only the reciprocal of 1 has its top bit set.
         let is_one = builder.sign_mask(reciprocal);
-        [kept, step] = [n, d].map(|value| builder.binary(Binary::AndNot, value, is_one));
+        [kept, reciprocal] = [n, reciprocal].map(|all| builder.binary(Binary::AndNot, all, is_one));
+        moved = Some(builder.binary(Binary::And, n, is_one));
     }
     let estimate = builder.binary(Binary::MulHighSigned, n, reciprocal);
-    let rest = builder.less_multiple(kept, estimate, step);
+    let rest = builder.less_multiple(kept, estimate, d);
     let (most, sign) = (builder.with_constant(Binary::Sub, d, 1), builder.sign_mask(n));
     let limit = builder.binary(Binary::AndNot, most, sign);
     let (over, lowered) = (builder.compare(Cond::Slt, limit, rest), builder.sub(rest, d));
     let r = builder.select(over, lowered, rest);
-    Draft::new(builder, Answer::Remainder(r)).labelled("signed barrett")
+
+    let least = moved.map_or(estimate, |moved| builder.add(moved, estimate));
+    let next = builder.with_constant(Binary::Add, least, 1);
+    let mut q = builder.select(over, next, least);
+    if problem.divisor_signed {
+        let divisor = problem.divisor(&mut builder, 64);
+        let sign = builder.sign_mask(divisor);
+        q = builder.negate_by_mask(q, sign);
+    }
+    Draft { quotient: Some(q), ..Draft::new(builder, Answer::Remainder(r)) }
+        .labelled("signed barrett")
 }

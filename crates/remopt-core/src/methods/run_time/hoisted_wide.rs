@@ -42,11 +42,12 @@ fn fractions(problem: &RunTimeProblem) -> Draft {
 
     let n = problem.magnitude(&mut builder, 128);
     let (u0, u1) = builder.split(n);
-    let [low, high] = [(u0, w1, w2, 4), (u1, w2, w3, 0)].map(|(u, upper, lower, bias)| {
-        let (late, early) = (builder.binary(Binary::MulHigh, lower, u), builder.mul(u, upper));
-        let raised = builder.with_constant(Binary::Add, early, bias);
-        builder.add(raised, late)
-    });
+    let [(low_early, low_late), (high_early, high_late)] =
+        [(u0, w1, w2), (u1, w2, w3)].map(|(u, upper, lower)| {
+            (builder.mul(u, upper), builder.binary(Binary::MulHigh, lower, u))
+        });
+    let raised = builder.with_constant(Binary::Add, low_early, 4);
+    let (low, high) = (builder.add(raised, low_late), builder.add(high_late, high_early));
     let fraction = builder.add(low, high);
     let r = builder.binary(Binary::MulHigh, d, fraction);
     Draft { quotient: None, ..with_signs(problem, builder, r, r) }.labelled("two words")
