@@ -11,6 +11,8 @@ use std::path::Path;
 use crate::support::{remopt_jit, root, runnable_targets};
 
 const STRATEGIES: [&str; 2] = ["auto", "direct"];
+/// These cases rely on what Cranelift's optimiser leaves alone, so they are listed at every level.
+const AT_EVERY_LEVEL: [&str; 2] = ["pairs", "tests-in-loops"];
 
 fn file_names(folder: &Path) -> BTreeSet<String> {
     folder
@@ -46,6 +48,11 @@ fn listings() {
             );
             insta::assert_snapshot!(format!("{name}-{strategy}"), listing);
         }
+        if AT_EVERY_LEVEL.contains(&name.as_str()) {
+            let at = |level: &str| run(&path, &["--opt-level", level]);
+            insta::assert_snapshot!(format!("{name}-unoptimised"), at("none"));
+            assert_eq!(at("speed_and_size"), at("speed"), "{name}");
+        }
     }
     insta::assert_snapshot!(
         "demo-markdown",
@@ -60,6 +67,7 @@ fn no_snapshot_is_unreferenced() {
         .into_iter()
         .flat_map(|(name, _)| STRATEGIES.map(|strategy| format!("{name}-{strategy}")));
     let expected: BTreeSet<String> = of_cases
+        .chain(AT_EVERY_LEVEL.map(|name| format!("{name}-unoptimised")))
         .chain(["demo-markdown".into(), "explain".into()])
         .map(|name| name + ".snap")
         .collect();

@@ -25,6 +25,19 @@ pub(super) fn build(cursor: &mut FuncCursor<'_>, ty: Type, bits: u128, in_loop: 
     cursor.ins().iconst(ty, bits as i64)
 }
 
+/// The low bits of a word, as a value that Cranelift may move but not rewrite. It does not look
+/// through an `iconcat`, and lowers it to nothing.
+pub(super) fn opaque(cursor: &mut FuncCursor<'_>, ty: Type, word: Value) -> Value {
+    let pair = cursor.ins().iconcat(word, word);
+    cursor.ins().ireduce(ty, pair)
+}
+
+/// A 64-bit constant that Cranelift builds ahead of its loop, and keeps in a register.
+pub(super) fn in_register(cursor: &mut FuncCursor<'_>, bits: u128) -> Value {
+    let word = plain(cursor, types::I64, bits);
+    opaque(cursor, types::I64, word)
+}
+
 /// Cranelift repeats an operation with a constant wherever it is used, and so inside the loop. It
 /// neither moves an `isplit` nor looks through it, and lowers it to nothing.
 pub(super) fn pin(cursor: &mut FuncCursor<'_>, value: Value) -> Value {

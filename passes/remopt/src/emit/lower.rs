@@ -1,14 +1,14 @@
 //! One step of a recipe as instructions.
 
 use cranelift_codegen::cursor::FuncCursor;
-use cranelift_codegen::ir::{InstBuilder, Opcode, Type, Value, types};
+use cranelift_codegen::ir::{Function, InstBuilder, Opcode, Type, Value, types};
 use remopt_core::arith::bits::Cond;
 use remopt_core::plan::table::Family;
 use remopt_core::recipe::{Binary, Op, Reg, Shift, Step, Unary};
 
 use super::constants;
 use super::extend::{Extender, resize};
-use crate::ir::insts::{condition_code, unary};
+use crate::ir::insts::{condition_code, definition, unary};
 
 pub(super) struct Lowering {
     pub extender: Extender,
@@ -34,6 +34,14 @@ impl Lowering {
             Op::Const(bits) => constants::build(cursor, ty, bits, in_loop),
             Op::Unary(Unary::ZeroExtend, a) => self.extender.extend(cursor, value(a), ty, false),
             Op::Unary(Unary::SignExtend, a) => self.extender.extend(cursor, value(a), ty, true),
+            Op::Unary(Unary::Truncate, a)
+                if self.family == Family::X86_64
+                    && width < 32
+                    && adds_product(cursor.func, value(a)) =>
+            {
+                let word = resize(cursor, value(a), types::I64, false);
+                constants::opaque(cursor, ty, word)
+            }
             Op::Unary(Unary::Truncate, a) => resize(cursor, value(a), ty, false),
             Op::Unary(Unary::High, a) => cursor.ins().isplit(value(a)).1,
             Op::Unary(Unary::Abs, a) => cursor.ins().iabs(value(a)),
@@ -58,6 +66,16 @@ impl Lowering {
             }
             Op::Select(test, a, b) => cursor.ins().select(value(test), value(a), value(b)),
         }
+    }
+}
+
+/// Whether Cranelift would move a truncation of the value onto a multiply. On x86_64 a narrow one
+/// waits for the old contents of its destination.
+fn adds_product(func: &Function, value: Value) -> bool {
+    let is_product = |value: Value| matches!(definition(func, value), Some((Opcode::Imul, _)));
+    match definition(func, value) {
+        Some((Opcode::Iadd | Opcode::Isub, terms)) => terms.into_iter().any(is_product),
+        _ => is_product(value),
     }
 }
 

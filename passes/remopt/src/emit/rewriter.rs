@@ -1,6 +1,7 @@
 //! Carries out one rewrite: its traps, its recipes, and the replacement of its members.
 
 use cranelift_codegen::cursor::FuncCursor;
+use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Function, Inst, InstBuilder, TrapCode, Value};
 use remopt_core::arith::bits::{Cond, mask, sign_bit};
 use remopt_core::question::{Question, Want};
@@ -81,7 +82,7 @@ impl<'a> Rewriter<'a> {
         }
         if (Question { want: Want::Quotient, ..*question }).may_overflow() {
             let quotients = rewrite.members.iter().filter(|member| member.kind == Kind::Quotient);
-            quotients.for_each(|member| trap_on_overflow(func, member));
+            quotients.for_each(|member| trap_on_overflow(func, member, site.divisor()));
         }
         match &rewrite.answer {
             Answer::Tests(tests) => {
@@ -133,10 +134,11 @@ impl<'a> Rewriter<'a> {
             site.ahead,
         );
         let (value, wide) = (values[recipe.result], values[recipe.untruncated()]);
-        if wide != value && question.want != Want::Quotient {
+        if wide != value {
             let (ty, divisor) = (question.ty, question.divisor.range(question.ty.width));
-            let either =
-                question.floored || question.range.remainder(divisor, ty.signed).is_non_negative();
+            let either = question.want != Want::Quotient
+                && (question.floored
+                    || question.range.remainder(divisor, ty.signed).is_non_negative());
             let wide = Wide {
                 value: wide,
                 zero_extended: !ty.signed || either,
@@ -303,21 +305,21 @@ fn divide(cursor: &mut FuncCursor<'_>, question: &Question, operands: &Operands)
 }
 
 /// `MIN / -1` traps at its own instruction, which may come long after the group's first.
-fn trap_on_overflow(func: &mut Function, member: &Division) {
+fn trap_on_overflow(func: &mut Function, member: &Division, divisor: Value) {
     let place =
         Place { before: member.divide, scope: Scope::Apart, srcloc: func.srcloc(member.divide) };
     let (width, ty) = (member.ty.width, func.dfg.value_type(member.numerator));
     let mut cursor = place.cursor(func);
+    let is_minus_one = compare_with(&mut cursor, Cond::Eq, divisor, mask(width));
     let overflows = if width == 128 {
         let is_least = compare_with(&mut cursor, Cond::Eq, member.numerator, sign_bit(width));
-        let is_minus_one = compare_with(&mut cursor, Cond::Eq, member.divisor, mask(width));
         cursor.ins().band(is_least, is_minus_one)
     } else {
-        let least = constants::plain(&mut cursor, ty, sign_bit(width));
-        let (from_least, from_minus_one) =
-            (cursor.ins().bxor(member.numerator, least), cursor.ins().bnot(member.divisor));
-        let either = cursor.ins().bor(from_least, from_minus_one);
-        compare_with(&mut cursor, Cond::Eq, either, 0)
+        // The least numerator that is safe depends on the divisor alone, so it leaves a loop.
+        let [least, next] =
+            [0, 1].map(|above| constants::plain(&mut cursor, ty, sign_bit(width) + above));
+        let safe = cursor.ins().select(is_minus_one, next, least);
+        cursor.ins().icmp(IntCC::SignedLessThan, member.numerator, safe)
     };
     cursor.ins().trapnz(overflows, TrapCode::INTEGER_OVERFLOW);
 }

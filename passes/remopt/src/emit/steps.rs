@@ -2,11 +2,13 @@
 
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::{Block, Function, Inst, SourceLoc, Value};
-use remopt_core::question::Question;
+use remopt_core::plan::table::Family;
+use remopt_core::question::{Question, Want};
 use remopt_core::recipe::{Binary, Input, Op, Recipe, Step};
 
 use super::constants;
 use super::lower::Lowering;
+use super::registers::Registers;
 use crate::ir::{Loop, Map, Structure};
 use crate::options::Options;
 
@@ -45,6 +47,8 @@ pub(super) struct Steps<'a> {
     structure: &'a Structure,
     optimising: bool,
     pub lowering: Lowering,
+    /// Only where a loop gains by keeping constants in registers.
+    registers: Option<Registers>,
     numbers: Map<Node, usize>,
     computed: Map<usize, (Value, Scope)>,
 }
@@ -53,7 +57,9 @@ impl<'a> Steps<'a> {
     /// Sites must then come in an order where each follows those that dominate it.
     pub fn new(structure: &'a Structure, options: &Options) -> Self {
         let (optimising, lowering) = (options.optimising, Lowering::new(options.family));
-        Self { structure, optimising, lowering, numbers: Map::default(), computed: Map::default() }
+        let registers = (optimising && options.family == Family::X86_64).then(Registers::default);
+        let (numbers, computed) = Default::default();
+        Self { structure, optimising, lowering, registers, numbers, computed }
     }
 
     /// Inserts the recipe at `site`, but its set-up at `ahead` if there is such a place, and returns
@@ -94,10 +100,13 @@ impl<'a> Steps<'a> {
             let value = match (node, known) {
                 (Node::Value(value), _) | (_, Some(&(value, _))) => value,
                 _ => {
+                    let kept = self.constant_to_keep(func, question, step, place.scope);
                     let mut cursor = place.cursor(func);
                     let in_loop = question.setting.in_loop && !(goes_ahead && ahead.is_some());
-                    let mut value =
-                        self.lowering.insert(&mut cursor, step, |reg| values[reg], in_loop);
+                    let mut value = match kept {
+                        Some(bits) => constants::in_register(&mut cursor, bits),
+                        None => self.lowering.insert(&mut cursor, step, |reg| values[reg], in_loop),
+                    };
                     let enters_loop =
                         ahead.is_some() && goes_ahead && users.any(|(_, &early)| !early);
                     if self.optimising
@@ -115,6 +124,24 @@ impl<'a> Steps<'a> {
             values.push(value);
         }
         values
+    }
+
+    /// The step's value, if it is a test's constant that fits no immediate and finds a register.
+    fn constant_to_keep(
+        &mut self,
+        func: &Function,
+        question: &Question,
+        step: Step,
+        scope: Scope,
+    ) -> Option<u128> {
+        let (Want::Test(..), Step { width: 64, op: Op::Const(bits) }, Scope::In(block)) =
+            (question.want, step, scope)
+        else {
+            return None;
+        };
+        let registers = self.registers.as_mut().filter(|_| i32::try_from(bits as i64).is_err())?;
+        let around = self.structure.innermost(block)?;
+        registers.claim(func, self.structure, around, bits).then_some(bits)
     }
 
     /// Whether what was computed in one scope is at hand in another.

@@ -1,0 +1,45 @@
+//! Moves the rare side of a branch on a remainder out of line.
+//!
+//! One numerator in `d` has a given remainder. In line, the block that handles it costs the others a
+//! taken branch. Out of line it takes two itself, which is no more in all once `d >= 3`.
+
+use cranelift_codegen::ir::{Block, Function, Opcode};
+use remopt_core::arith::bits::Cond;
+use remopt_core::question::Question;
+
+use crate::find::Test;
+use crate::ir::{Structure, Uses, destinations};
+
+/// The block that only the rare outcome of `test` enters, if it rejoins its loop at once.
+pub(super) fn rare_side(
+    func: &Function,
+    (structure, uses): (&Structure, &Uses),
+    question: &Question,
+    test: &Test,
+) -> Option<Block> {
+    // A test by a power of two is usually one of alignment, which holds more often than not.
+    if question.divisor.as_constant().is_some_and(|d| question.ty.magnitude(d).is_power_of_two()) {
+        return None;
+    }
+    let branch =
+        if test.is_condition { test.user } else { uses.only(func.dfg.first_result(test.user))? };
+    let is_decided_by_test = func.dfg.insts[branch].opcode() == Opcode::Brif
+        && (test.is_condition
+            || func.dfg.resolve_aliases(func.dfg.inst_args(branch)[0])
+                == func.dfg.first_result(test.user));
+    let from = func.layout.inst_block(branch).filter(|&from| structure.is_reachable(from))?;
+    let [yes, no] = destinations(func, branch) else { return None };
+    let [rare, usual] = match test.cond {
+        Cond::Eq if is_decided_by_test => [yes, no],
+        Cond::Ne if is_decided_by_test => [no, yes],
+        _ => return None,
+    }
+    .map(|call| call.block(&func.dfg.value_lists));
+    let around = structure.innermost(from)?;
+    let jumps = func.dfg.insts[func.layout.last_inst(rare)?].opcode() == Opcode::Jump;
+    (jumps
+        && structure.edges_into(rare).count() == 1
+        && structure.innermost(rare) == Some(around)
+        && !func.layout.is_cold(usual))
+    .then_some(rare)
+}

@@ -1,0 +1,96 @@
+//! Adds a test to a counter as the borrow of a subtraction.
+//!
+//! On x86_64 Cranelift lowers `x + (a < b)` to a comparison, a `setcc`, an extension and an addition. The high
+//! word of `(t, a) - (0, b)` in 128 bits is `t - (a < b)`, and takes `sub` and `sbb`. A run of such
+//! additions keeps one tally `t`, which starts at zero and meets the counter once.
+
+use cranelift_codegen::cursor::{Cursor, FuncCursor};
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{Function, Inst, InstBuilder, InstructionData, Opcode, Value, types};
+use remopt_core::arith::bits::mask;
+
+use super::extend::resize;
+use crate::ir::Map;
+use crate::ir::insts::{defining, definition, unary, width};
+
+/// A counter's value as `start - tally` if it counts `a < b`, and as `start + tally` if `a >= b`.
+#[derive(Clone, Copy)]
+struct Run {
+    start: Value,
+    tally: Value,
+    cond: IntCC,
+}
+
+#[derive(Default)]
+pub(super) struct Counting {
+    runs: Map<Value, Run>,
+}
+
+impl Counting {
+    /// Rewrites `inst` if it adds an unsigned comparison to something.
+    pub fn rewrite(&mut self, func: &mut Function, inst: Inst) {
+        let sum = func.dfg.first_result(inst);
+        let Some((Opcode::Iadd, [x, y])) = definition(func, sum) else { return };
+        let counted = |(counter, test)| Some((counter, comparison(func, test)?));
+        let Some((counter, (cond, [a, b]))) = [(x, y), (y, x)].into_iter().find_map(counted) else {
+            return;
+        };
+        let (ty, srcloc) = (func.dfg.value_type(sum), func.srcloc(inst));
+        if ty.bits() > 64 {
+            return;
+        }
+        let mut cursor = FuncCursor::new(func).with_srcloc(srcloc).at_inst(inst);
+        let run = self.runs.get(&counter).copied().filter(|run| run.cond == cond);
+        let run = run.unwrap_or_else(|| Run {
+            start: counter,
+            tally: cursor.ins().iconst(types::I64, 0),
+            cond,
+        });
+
+        let is_below = cond == IntCC::UnsignedLessThan;
+        let [a, b] = [a, b].map(|side| as_word(&mut cursor, side));
+        let step = cursor.ins().iconst(types::I64, if is_below { 0 } else { -1 });
+        let (minuend, subtrahend) =
+            (cursor.ins().iconcat(a, run.tally), cursor.ins().iconcat(b, step));
+        let difference = cursor.ins().isub(minuend, subtrahend);
+        let (_, tally) = cursor.ins().isplit(difference);
+        let narrow = resize(&mut cursor, tally, ty, false);
+        if is_below {
+            func.replace(inst).isub(run.start, narrow);
+        } else {
+            func.replace(inst).iadd(run.start, narrow);
+        }
+        self.runs.insert(sum, Run { tally, ..run });
+    }
+
+    /// Whether `inst` is part of a run, whose subtractions keep their places by themselves.
+    pub fn has(&self, func: &Function, inst: Inst) -> bool {
+        self.runs.contains_key(&func.dfg.first_result(inst))
+    }
+}
+
+/// Without its optimiser, Cranelift would extend a constant at run time.
+fn as_word(cursor: &mut FuncCursor<'_>, value: Value) -> Value {
+    let bits = mask(width(cursor.func, value)) as i64;
+    match defining(cursor.func, value) {
+        Some(InstructionData::UnaryImm { imm, .. }) => {
+            cursor.ins().iconst(types::I64, imm.bits() & bits)
+        }
+        _ => resize(cursor, value, types::I64, false),
+    }
+}
+
+/// The `a < b` or `a >= b` of at most 64 bits that `value` extends.
+fn comparison(func: &Function, mut value: Value) -> Option<(IntCC, [Value; 2])> {
+    while let Some((Opcode::Uextend, narrow)) = unary(func, value) {
+        value = narrow;
+    }
+    match defining(func, value)? {
+        InstructionData::IntCompare {
+            cond: cond @ (IntCC::UnsignedLessThan | IntCC::UnsignedGreaterThanOrEqual),
+            args,
+            ..
+        } if width(func, args[0]) <= 64 => Some((cond, args)),
+        _ => None,
+    }
+}

@@ -1,0 +1,24 @@
+//! Keeps the steps of an unrolled loop in their order.
+//!
+//! Cranelift's optimiser leaves loads where they are, and puts a pure instruction just ahead of the
+//! first impure one that needs it. So a loop that folds eight results into one value loads eight
+//! times before it computes anything, and spills.
+
+use cranelift_codegen::cursor::{Cursor, FuncCursor};
+use cranelift_codegen::ir::{Function, Inst, InstBuilder, types};
+
+/// The last of one site's consumers before they meet those of the `next` site.
+pub(super) fn last_of_its_own(consumers: &[Inst], next: &[Inst]) -> Option<Inst> {
+    let met = consumers.iter().position(|inst| next.contains(inst))?;
+    consumers[..met].last().copied()
+}
+
+/// Has `inst` computed where it stands. The optimiser takes an `isplit` for impure, and the back
+/// end drops one whose results are unused.
+pub(super) fn hold_in_place(func: &mut Function, inst: Inst) {
+    let (value, srcloc) = (func.dfg.first_result(inst), func.srcloc(inst));
+    let is_wide = func.dfg.value_type(value) == types::I128;
+    let mut cursor = FuncCursor::new(func).with_srcloc(srcloc).after_inst(inst);
+    let wide = if is_wide { value } else { cursor.ins().uextend(types::I128, value) };
+    cursor.ins().isplit(wide);
+}
