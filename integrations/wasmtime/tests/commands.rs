@@ -94,6 +94,8 @@ fn compare_gives_every_run_the_same_input() {
     for (arguments, expected) in [
         ("checksum.wasm 7", format!("{same}, and exit status 0")),
         ("--self-check --hoist checksum.wasm 7", "The self-check passed".into()),
+        #[cfg(target_os = "linux")]
+        ("--paired checksum.wasm 7", format!("{same}, and exit status 0")),
         ("checksum.wasm 0", "a trap (integer divide by zero)".into()),
     ] {
         let text = run(&format!("compare --placements 2 --rounds 2 {arguments}"), 0);

@@ -68,7 +68,7 @@ pub struct SuiteArgs {
     /// Draw the speed-ups into this SVG file
     #[arg(long, value_name = "OUT")]
     pub chart: Option<PathBuf>,
-    /// Leave out the native builds, as --quick does
+    /// Leave out the native builds, as --quick and --paired do
     #[arg(long)]
     pub no_native: bool,
     #[command(flatten)]
@@ -119,6 +119,15 @@ impl GuestArgs {
     pub fn file(&self) -> &Path {
         self.command[0].as_ref()
     }
+
+    /// Each folder's name for the host, and for the program.
+    pub fn folders(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.folders.iter().map(|folder| folder.split_once("::").unwrap_or((folder, folder)))
+    }
+
+    pub fn host_folders(&self) -> Vec<&str> {
+        self.folders().map(|(host, _)| host).collect()
+    }
 }
 
 #[derive(Args, Clone, Copy)]
@@ -127,6 +136,9 @@ pub struct EffortArgs {
     /// A rough figure: three placements, run once each
     #[arg(long)]
     pub quick: bool,
+    /// Run the two versions at once on one core, and compare CPU times. This suits a busy machine
+    #[arg(long)]
+    pub paired: bool,
     /// How many placements of the code to time [default: 8, or 4 for a module over 2 MB]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=64))]
     pub placements: Option<u32>,

@@ -24,6 +24,9 @@ pub fn run(args: &CompareArgs) -> Result<()> {
         behaviour.stdout.len() + behaviour.stderr.len(),
         behaviour.ending
     );
+    if contest.files > 0 {
+        println!("So are the files that it writes: {}.", contest.files);
+    }
     if behaviour.ending != Ending::Exit(0) {
         let stderr = String::from_utf8_lossy(&behaviour.stderr);
         let said = stderr.lines().last().map_or_else(String::new, |line| format!(" with {line:?}"));
@@ -38,8 +41,9 @@ pub fn run(args: &CompareArgs) -> Result<()> {
     }
     let speed_up = contest.speed_up();
     let spread = if speed_up.interval.is_some() { "95% interval" } else { "no spread" };
+    let digits = if args.effort.paired { 3 } else { 2 };
     println!(
-        "Speed-up:        {speed_up}; {spread}; placements: {}, runs of each: {}",
+        "Speed-up:        {speed_up:.digits$}; {spread}; placements: {}, runs of each: {}",
         contest.stock.len(),
         contest.rounds
     );

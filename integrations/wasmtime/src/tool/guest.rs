@@ -110,8 +110,7 @@ pub fn wasi_context(args: &GuestArgs) -> Result<WasiCtxBuilder> {
             wasi.env(variable, value);
         }
     }
-    for folder in &args.folders {
-        let (host, guest) = folder.split_once("::").unwrap_or((folder, folder));
+    for (host, guest) in args.folders() {
         wasi.preopened_dir(host, guest, FsPerms::ReadWrite)
             .with_context(|| format!("cannot open {host}; --dir takes a folder that exists"))?;
     }

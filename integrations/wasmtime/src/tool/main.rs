@@ -1,6 +1,7 @@
 //! The subcommands of `run` that compile and run Wasm, with and without the pass.
 
 mod args;
+mod behaviour;
 mod chart;
 mod compare;
 mod compile_time;
@@ -11,14 +12,17 @@ mod exports;
 mod failure;
 mod functions;
 mod guest;
+mod paired;
 mod placement;
 mod profile;
 mod program;
 mod progress;
+mod referee;
 mod replay;
 mod speed_up;
 mod suite;
 mod toolchain;
+mod written;
 
 use std::process::ExitCode;
 

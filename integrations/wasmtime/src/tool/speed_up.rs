@@ -47,8 +47,10 @@ impl SpeedUp {
 
 impl fmt::Display for SpeedUp {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:.2}", self.ratio)?;
-        self.interval.map_or(Ok(()), |(low, high)| write!(f, " ({low:.2} to {high:.2})"))
+        let digits = f.precision().unwrap_or(2);
+        write!(f, "{:.digits$}", self.ratio)?;
+        let Some((low, high)) = self.interval else { return Ok(()) };
+        write!(f, " ({low:.digits$} to {high:.digits$})")
     }
 }
 

@@ -22,7 +22,7 @@ const NATIVE_ROUNDS: u32 = 5;
 pub fn run(args: &SuiteArgs) -> Result<()> {
     let sources = sources(&args.names)?;
     let wasi = Toolchain::wasi()?;
-    let with_native = !args.no_native && !args.effort.quick;
+    let with_native = !(args.no_native || args.effort.quick || args.effort.paired);
     let native = with_native.then(Toolchain::native).transpose()?;
 
     let (heading, rule) = if with_native { (" Over native |", "---|") } else { ("", "") };

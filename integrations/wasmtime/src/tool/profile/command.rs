@@ -117,6 +117,9 @@ fn sites(probes: Vec<Probe>, functions: &Functions) -> Vec<Site> {
 fn print(profile: &Profile, ending: &Ending, top: usize, passed_self_check: bool) {
     let Profile { file, seconds, executions, sites, verdict, .. } = profile;
     println!("\n{file} ended with {ending} after {seconds:.3} s, counting included.");
+    if *ending != Ending::Exit(0) {
+        println!("If it stopped early, check its arguments, and name its folders with --dir.");
+    }
     if passed_self_check {
         println!("The self-check passed.");
     }
