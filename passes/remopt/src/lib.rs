@@ -1,9 +1,9 @@
 //! A Cranelift pass that makes integer remainders, quotients and tests on them faster.
 //!
-//! It rewrites divides into the direct-remainder and LKK sequences of Lemire,
-//! Kaser and Kurz, or into whichever other exact sequence is cheapest on the target. Call
-//! [`optimize`] on a function before compiling it, keep a [`Pass`] for options, or wrap a whole
-//! `cranelift_module::Module` in `RemoptModule`.
+//! It rewrites divides into the direct-remainder and LKK sequences of Lemire, Kaser and Kurz, or
+//! into whichever other exact sequence is cheapest on the target. Call [`optimize`] on a function
+//! before compiling it, keep a [`Pass`] for options, or wrap a whole `cranelift_module::Module` in
+//! `RemoptModule`.
 //!
 //! ```
 //! use cranelift_codegen::{Context, control::ControlPlane, settings};

@@ -1,12 +1,13 @@
 //! A *group* is divisions of one numerator by one divisor, of which the first dominates the rest.
 //! Cranelift would share their work, so they are planned together.
 
-use cranelift_codegen::ir::{Block, Value};
+use cranelift_codegen::ir::{Block, Opcode, Value};
 use remopt_core::arith::bits::IntType;
 use remopt_core::question::{Pace, Want};
 
 use crate::facts::{Dependents, Facts, Point};
 use crate::find::{Division, Kind};
+use crate::ir::insts::definition;
 use crate::ir::{Loop, Map};
 
 /// How many earlier groups of the same operands a division tries to join.
@@ -20,6 +21,8 @@ pub(super) struct Group {
     /// The divisor, where it is plainly a constant.
     pub constant: Option<u128>,
     pub innermost: Option<Loop>,
+    /// Facts about its operands are not worth looking for.
+    pub is_opaque: bool,
     pub dependents: Dependents,
     pub pace: Pace,
 }
@@ -57,6 +60,7 @@ pub(super) fn groups(facts: &Facts<'_>, divisions: Vec<Division>) -> Vec<Group> 
             block,
             constant,
             innermost: None,
+            is_opaque: false,
             dependents,
             pace,
         });
@@ -78,12 +82,31 @@ impl Group {
     }
 
     /// Finds the loop around the group, and what waits for it there.
-    pub fn place(&mut self, facts: &Facts<'_>) {
+    pub fn place(&mut self, facts: &Facts<'_>, may_hoist: impl FnOnce(&Self) -> bool) {
         self.innermost = facts.structure.innermost(self.block);
-        let Some(around) = self.innermost else { return };
+        self.is_opaque = self.has_opaque_operands(facts) && !may_hoist(self);
+        let Some(around) = self.innermost.filter(|_| !self.is_opaque) else { return };
         let results = self.members.iter().map(|member| facts.func.dfg.first_result(member.divide));
         self.dependents = facts.dependents(&results.collect::<Vec<_>>(), around);
         self.pace = facts.pace(self.leader().numerator, &self.dependents, around);
+    }
+
+    fn has_opaque_operands(&self, facts: &Facts<'_>) -> bool {
+        let &Division { numerator, divisor, ty, .. } = self.leader();
+        let may_be_ring = || {
+            matches!(
+                definition(facts.func, facts.source(numerator)),
+                Some((Opcode::Iadd | Opcode::Isub, _))
+            )
+        };
+        ty.width <= 64
+            && match self.constant {
+                Some(_) => {
+                    self.want() == Want::Quotient
+                        && facts.is_opaque_numerator(numerator, self.point())
+                }
+                None => !may_be_ring() && facts.is_opaque_divisor(divisor, self.point()),
+            }
     }
 
     pub fn leader(&self) -> &Division {

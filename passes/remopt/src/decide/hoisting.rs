@@ -43,6 +43,11 @@ impl Target {
         Some(Self { ahead_of, divisor: proved.or_else(guess)?, is_guessed })
     }
 
+    pub fn innermost(facts: &Facts<'_>, group: &Group) -> Option<Self> {
+        let around = group.innermost.filter(|_| group.constant.is_none())?;
+        Self::new(facts, group.leader().divisor, around, group.may_be_guarded())
+    }
+
     /// The plain proposal with its divisor, which is in `range`, known ahead of the loop.
     pub fn propose(&self, plain: &Proposal, range: Range) -> Option<Proposal> {
         let zero = Range::constant(range.width(), 0);
@@ -61,8 +66,7 @@ impl Target {
 impl Hoisting {
     pub fn add(&mut self, facts: &Facts<'_>, group: &Group, always: bool) {
         let divisor = group.leader().divisor;
-        let inner = |around: Loop| Target::new(facts, divisor, around, group.may_be_guarded());
-        let Some(Target { is_guessed, .. }) = group.innermost.and_then(inner) else { return };
+        let Some(Target { is_guessed, .. }) = Target::innermost(facts, group) else { return };
         let levels = facts.runs(group.block, &group.dependents);
         let targets = levels.map_while(|(around, runs)| {
             Some((Target::new(facts, divisor, around, is_guessed)?, runs))

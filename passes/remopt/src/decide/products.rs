@@ -7,7 +7,7 @@
 use cranelift_codegen::ir::{Opcode, Value};
 use remopt_core::arith::bits::{self, IntType, mask};
 use remopt_core::arith::range::Range;
-use remopt_core::question::{Affine, Product, Question, Shape};
+use remopt_core::question::{Affine, Product, Question, Shape, Want};
 use remopt_core::recipe::Input;
 
 use super::edits::{Operands, Premise, SetUp};
@@ -51,6 +51,7 @@ pub(super) fn proposals(
     let reader = Reader { facts, group, plain };
     let numerator = facts.source(plain.operands.numerator);
     if plain.question.ty.width > 64
+        || plain.question.want == Want::Quotient
         || d.is_power_of_two()
         || definition(facts.func, numerator).is_none()
     {

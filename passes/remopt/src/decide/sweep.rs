@@ -9,7 +9,7 @@ use remopt_core::question::{Divisor, Question, Setting, Shape, Want};
 use super::choice::{Choice, Chooser};
 use super::edits::{Answer, Edits, Operands, Rewrite};
 use super::groups::{Group, groups};
-use super::hoisting::Hoisting;
+use super::hoisting::{Hoisting, Target};
 use super::ledger::Ledger;
 use super::planner::Planner;
 use super::proposal::Proposal;
@@ -51,8 +51,8 @@ pub(crate) fn decide(
     divisions.retain(|division| !sweep.leaves_to_product(division));
     let mut groups = groups(facts, divisions);
     for group in &mut groups {
-        group.place(facts);
-        if group.constant.is_none() && options.hoist != Some(false) {
+        group.place(facts, |group| Target::innermost(facts, group).is_some());
+        if !group.is_opaque && options.hoist != Some(false) {
             sweep.hoisting.add(facts, group, options.hoist == Some(true));
         }
         if let Some(inverse) = sweep.inverse(group) {
@@ -178,8 +178,10 @@ impl Sweep<'_> {
 
     fn plain(&self, group: &Group) -> Proposal {
         let (facts, leader, point) = (self.facts, group.leader(), group.point());
+        let any = Range::full(leader.ty.width);
         let divisor = match group.constant.filter(|&bits| bits != 0) {
             Some(bits) => Divisor::Constant(bits),
+            None if group.is_opaque => Divisor::Varying(any),
             None => divisors::classify(facts, leader.divisor, point),
         };
         let setting = Setting {
@@ -191,10 +193,12 @@ impl Sweep<'_> {
         };
         let want = group.want();
         let is_exact = |bits: u128| {
-            want == Want::Quotient && facts.is_multiple(leader.numerator, leader.ty, bits, point)
+            want == Want::Quotient
+                && !group.is_opaque
+                && facts.is_multiple(leader.numerator, leader.ty, bits, point)
         };
         let question = Question {
-            range: facts.range(leader.numerator, point),
+            range: if group.is_opaque { any } else { facts.range(leader.numerator, point) },
             shape: if divisor.as_constant().is_some_and(is_exact) {
                 Shape::Multiple
             } else {
@@ -211,7 +215,7 @@ impl Sweep<'_> {
     fn proposals(&self, group: &Group, plain: Proposal) -> Vec<Proposal> {
         let (facts, hoist) = (self.facts, self.chooser.options.hoist);
         let rings = Rings { facts, group, plain: &plain };
-        if plain.question.shape == Shape::Multiple {
+        if plain.question.shape == Shape::Multiple || group.is_opaque {
             return vec![plain];
         }
         if let Some(ring) = rings.proved().or_else(|| rings.stepped(hoist != Some(false))) {

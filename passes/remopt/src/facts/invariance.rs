@@ -37,12 +37,15 @@ impl Facts<'_> {
         }
         let inst = dfg.value_def(value).inst()?;
         let is_load = matches!(dfg.insts[inst], InstructionData::Load { .. });
-        (is_load || is_pure(self.func, inst)).then_some(())?;
+        let may_move = || self.is_unchanged(inst, of) && self.may_run_early(inst, of);
+        (if is_load { may_move() } else { is_pure(self.func, inst) }).then_some(())?;
         let operand = |&value: &Value| self.invariant_within(value, of, depth.checked_sub(1)?);
         let operands = dfg.inst_args(inst).iter().map(operand).collect::<Option<_>>()?;
-        (!is_load || (self.may_run_early(inst, of) && self.is_unchanged(inst, of))).then(|| {
-            Invariant::Computed(without_operands(dfg.insts[inst]), dfg.ctrl_typevar(inst), operands)
-        })
+        Some(Invariant::Computed(
+            without_operands(dfg.insts[inst]),
+            dfg.ctrl_typevar(inst),
+            operands,
+        ))
     }
 
     fn flags(&self, access: Inst) -> Option<MemFlagsData> {

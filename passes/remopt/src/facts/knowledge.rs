@@ -1,9 +1,10 @@
 //! The store of facts. The sibling modules each add their queries to it.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use cranelift_codegen::ir::{Block, Function, Inst, Value};
+use cranelift_codegen::packed_option::PackedOption;
 use remopt_core::arith::bits::Cond;
 use remopt_core::arith::range::Range;
 
@@ -14,11 +15,15 @@ pub(crate) struct Facts<'a> {
     pub structure: &'a Structure,
     pub uses: &'a Uses,
     pub(super) memory: RefCell<Memory>,
+    /// By value. These two are asked far more often than the rest.
+    pub(super) sources: Vec<Cell<PackedOption<Value>>>,
+    pub(super) is_variable: Vec<Cell<bool>>,
 }
 
 #[derive(Default)]
 pub(super) struct Memory {
-    pub sources: Map<Value, Value>,
+    /// What each block parameter is handed, if that is one value, and else the parameter.
+    pub inputs: Map<Value, Value>,
     pub relations: Map<Block, Rc<[Relation]>>,
     pub counters: Map<Value, Option<Counter>>,
     /// `None` for a value that no execution defines.
@@ -59,7 +64,9 @@ pub(crate) struct Counter {
 
 impl<'a> Facts<'a> {
     pub fn new(func: &'a Function, structure: &'a Structure, uses: &'a Uses) -> Self {
-        Self { func, structure, uses, memory: RefCell::default() }
+        let values = func.dfg.num_values();
+        let (sources, is_variable) = (vec![Cell::default(); values], vec![Cell::default(); values]);
+        Self { func, structure, uses, memory: RefCell::default(), sources, is_variable }
     }
 
     /// Takes a range that a matcher or a decision has proved, and that the rules cannot find.

@@ -2,7 +2,8 @@
 //!
 //! A false fact is a miscompile, so the modules come in two kinds. `values`, `conditions`,
 //! `counters`, `bounds`, `ranges`, `below`, `multiples`, `sums` and `invariance` *prove* what they say.
-//! `chains`, `frequency`, `residues` and `steady` only *estimate*, and what they say affects speed alone.
+//! `chains`, `frequency`, `opacity`, `residues` and `steady` only *estimate*, which affects speed
+//! alone.
 //!
 //! The proofs lean on one property of SSA form. If the definition of `a` dominates a place, and that
 //! place dominates a point, then `a` at the point is the `a` that the place last saw.
@@ -17,6 +18,7 @@ mod invariance;
 mod knowledge;
 mod multiples;
 mod nodes;
+mod opacity;
 mod ranges;
 mod residues;
 pub(crate) mod rules;

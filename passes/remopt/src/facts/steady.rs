@@ -16,6 +16,9 @@ impl Facts<'_> {
     /// What can be computed ahead of the loop, is never zero, and likely equals a divisor inside it.
     pub fn likely_invariant_divisor(&self, divisor: Value, of: Loop) -> Option<Invariant> {
         let ty = Some(self.func.dfg.value_type(divisor)).filter(|ty| ty.bits() <= 64)?;
+        // A call could change anything, as one that grows a table does.
+        self.writes(of)
+            .filter(|all| all.iter().all(|&write| address(self.func, write).is_some()))?;
         let first = self.steady(divisor, of, MOST_DEPTH)?;
         let one = InstructionData::UnaryImm { opcode: Opcode::Iconst, imm: 1.into() };
         let greater = InstructionData::Binary { opcode: Opcode::Umax, args: [divisor; 2] };

@@ -1,5 +1,6 @@
 //! Which values are the same, constant, or a constant apart.
 
+use cranelift_codegen::entity::EntityRef;
 use cranelift_codegen::ir::{InstructionData, Opcode, Value, ValueDef};
 use remopt_core::arith::bits::mask;
 use remopt_core::arith::range::Range;
@@ -31,15 +32,22 @@ impl Facts<'_> {
 
     /// The value without aliases, and without block parameters that only hand it on.
     pub fn source(&self, value: Value) -> Value {
+        let known = &self.sources[value.index()];
+        let source = known.get().expand().unwrap_or_else(|| self.find_source(value));
+        known.set(source.into());
+        source
+    }
+
+    fn find_source(&self, value: Value) -> Value {
         let mut value = self.func.dfg.resolve_aliases(value);
         for _ in 0..MOST_PARAMETERS {
             if self.func.dfg.value_def(value).inst().is_some() {
                 break;
             }
-            let known = self.memory.borrow().sources.get(&value).copied();
+            let known = self.memory.borrow().inputs.get(&value).copied();
             let source = known.unwrap_or_else(|| {
                 let source = self.only_input(value).unwrap_or(value);
-                self.memory.borrow_mut().sources.insert(value, source);
+                self.memory.borrow_mut().inputs.insert(value, source);
                 source
             });
             if std::mem::replace(&mut value, source) == source {
@@ -71,7 +79,13 @@ impl Facts<'_> {
 
     /// The bits of an integer that is computed from constants alone.
     pub fn constant(&self, value: Value) -> Option<u128> {
-        let value = self.source(value);
+        let is_variable = &self.is_variable[value.index()];
+        let bits = if is_variable.get() { None } else { self.find_constant(self.source(value)) };
+        is_variable.set(bits.is_none());
+        bits
+    }
+
+    fn find_constant(&self, value: Value) -> Option<u128> {
         match defining(self.func, value)? {
             InstructionData::UnaryImm { opcode: Opcode::Iconst, imm } => {
                 Some(imm.bits() as u128 & mask(width(self.func, value)))
@@ -86,7 +100,9 @@ impl Facts<'_> {
     fn fold(&self, value: Value, depth: u32) -> Option<Range> {
         let value = self.source(value);
         // Most values fail here, sooner than their rule could be found.
-        defining(self.func, value).filter(|data| !data.opcode().can_load())?;
+        let is_known_variable = self.is_variable[value.index()].get();
+        defining(self.func, value)
+            .filter(|data| !is_known_variable && !data.opcode().can_load())?;
         let (inst, rule) = rule(self.func, value)?;
         let operand =
             |index: usize| self.fold(self.func.dfg.inst_args(inst)[index], depth.checked_sub(1)?);

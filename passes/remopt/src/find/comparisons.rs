@@ -16,7 +16,7 @@ pub(super) fn separate(facts: &Facts<'_>, division: &mut Division) {
     let tests: Option<Vec<Test>> =
         facts.uses.of(value).map(|user| test(facts, user, value)).collect();
     if let Some(mut tests) = tests {
-        tests.reverse();
+        tests.sort_by_key(|test| test.user);
         (division.value, division.tests) = (None, tests);
     }
 }

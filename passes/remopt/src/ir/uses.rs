@@ -1,7 +1,7 @@
 //! Who uses each value, from one scan that also lists the divides and the conditional traps.
 
 use cranelift_codegen::entity::EntityRef;
-use cranelift_codegen::ir::{Block, Function, Inst, InstructionData, Value};
+use cranelift_codegen::ir::{Block, BlockCall, Function, Inst, InstructionData, Value};
 
 use super::flow::destinations;
 use super::insts::is_divide;
@@ -28,25 +28,57 @@ impl Uses {
             entered_from_unreachable: Vec::new(),
             traps: Map::default(),
         };
-        let unreachable = func.layout.blocks().filter(|&block| !structure.is_reachable(block));
-        for block in structure.order().iter().copied().chain(unreachable) {
-            if let Some(branch) =
-                func.layout.last_inst(block).filter(|_| !structure.is_reachable(block))
-            {
-                let calls = destinations(func, branch).iter();
-                uses.entered_from_unreachable
-                    .extend(calls.map(|call| call.block(&func.dfg.value_lists)));
+        // The instruction table is much faster to scan than the layout.
+        for inst in (0..func.dfg.num_insts() as u32).map(Inst::from_u32) {
+            if let Some(block) = func.layout.inst_block(inst) {
+                uses.visit(func, block, inst);
             }
-            func.layout.block_insts(block).for_each(|inst| uses.visit(func, block, inst));
         }
+        uses.merge_aliases(func);
+
+        let layout = &func.layout;
+        let rank = |inst: Inst| {
+            let block = layout.inst_block(inst).expect("only those in the layout are listed");
+            (
+                if structure.is_reachable(block) { structure.position(block) } else { usize::MAX },
+                block,
+            )
+        };
+        uses.divides.sort_by(|&a, &b| rank(a).cmp(&rank(b)).then_with(|| layout.pp_cmp(a, b)));
+        uses.traps.values_mut().for_each(|traps| traps.sort_by(|&a, &b| layout.pp_cmp(a, b)));
+        let unreachable = layout.blocks().filter(|&block| !structure.is_reachable(block));
+        let calls = unreachable
+            .flat_map(|block| layout.last_inst(block))
+            .flat_map(|branch| destinations(func, branch));
+        uses.entered_from_unreachable =
+            calls.map(|call| call.block(&func.dfg.value_lists)).collect();
         uses.entered_from_unreachable.sort_unstable();
         uses
     }
 
+    /// Gives the uses of each alias to the value that it stands for.
+    fn merge_aliases(&mut self, func: &Function) {
+        for index in 0..self.last.len() {
+            let value = Value::new(index);
+            if self.last[index] == 0 || func.dfg.value_is_real(value) {
+                continue;
+            }
+            let own = std::mem::take(&mut self.last[index]);
+            let mut first = own as usize - 1;
+            while let Some(previous) = self.entries[first].1.checked_sub(1) {
+                first = previous as usize;
+            }
+            let original = &mut self.last[func.dfg.resolve_aliases(value).index()];
+            self.entries[first].1 = std::mem::replace(original, own);
+        }
+    }
+
     fn visit(&mut self, func: &Function, block: Block, inst: Inst) {
-        use InstructionData::{Binary, CondTrap, IntCompare, Load, Store, Unary, UnaryImm};
+        use InstructionData::{
+            Binary, Brif, CondTrap, IntCompare, Jump, Load, Store, Unary, UnaryImm,
+        };
         let mut record = |value: Value| {
-            let last = &mut self.last[func.dfg.resolve_aliases(value).index()];
+            let last = &mut self.last[value.index()];
             self.entries.push((inst, *last));
             *last = self.entries.len() as u32;
         };
@@ -63,11 +95,16 @@ impl Uses {
                 record(arg);
                 self.traps.entry(block).or_default().push(inst);
             }
+            Jump { destination, .. } => passed(func, destination).for_each(record),
+            Brif { arg, blocks, .. } => {
+                record(arg);
+                blocks.into_iter().for_each(|call| passed(func, call).for_each(&mut record));
+            }
             _ => func.dfg.inst_values(inst).for_each(record),
         }
     }
 
-    /// One item for each use of a value that is no alias, also in unreachable blocks, the last first.
+    /// One item for each use of a value that is no alias, also in unreachable blocks.
     pub fn of(&self, value: Value) -> impl Iterator<Item = Inst> {
         let entry =
             |position: u32| position.checked_sub(1).map(|index| self.entries[index as usize]);
@@ -82,4 +119,8 @@ impl Uses {
         let mut all = self.of(value);
         all.next().filter(|_| all.next().is_none())
     }
+}
+
+fn passed(func: &Function, call: BlockCall) -> impl Iterator<Item = Value> {
+    call.args(&func.dfg.value_lists).filter_map(|arg| arg.as_value())
 }
