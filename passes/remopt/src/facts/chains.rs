@@ -11,6 +11,8 @@ use crate::ir::{Loop, destinations};
 const MOST_DEPENDENTS: usize = 96;
 /// A loop with more instructions than this for each divide on the chain has other work to wait for.
 const MOST_PER_DIVIDE: usize = 40;
+/// A divide off the chain becomes about this many instructions.
+const DIVIDE_WORK: usize = 8;
 /// How many values back the origin of a value is looked for.
 const MOST_ORIGINS: usize = 16;
 
@@ -76,25 +78,27 @@ impl Facts<'_> {
 
     /// What bounds a site in the loop, given the `dependents` of its results.
     pub fn pace(&self, numerator: Value, dependents: &Dependents, of: Loop) -> Pace {
-        if !dependents.contains(numerator) {
-            return if self.may_pass_through_memory(numerator, of) {
-                Pace::Unknown
-            } else {
-                Pace::Throughput
-            };
-        }
-        let is_on_chain = |&&value: &&Value| {
+        let is_divided = |&&value: &&Value| {
             definition(self.func, value).is_some_and(|(opcode, _)| is_divide(opcode))
         };
-        let most = MOST_PER_DIVIDE * dependents.values.iter().filter(is_on_chain).count().max(1);
-        let insts = self
-            .structure
-            .body(of)
-            .into_iter()
-            .flatten()
-            .flat_map(|&block| self.func.layout.block_insts(block));
-        let is_work = |&inst: &Inst| self.func.dfg.insts[inst].opcode() != Opcode::Iconst;
-        if insts.filter(is_work).nth(most).is_none() { Pace::Latency } else { Pace::Unknown }
+        let waiting_divides = dependents.values.iter().filter(is_divided).count();
+        if !dependents.contains(numerator) {
+            // Divides in series fill the processor's window, so their latency counts too.
+            let may_wait = waiting_divides > 0 || self.may_pass_through_memory(numerator, of);
+            return if may_wait { Pace::Unknown } else { Pace::Throughput };
+        }
+        let dfg = &self.func.dfg;
+        let work = |inst: Inst| match dfg.insts[inst].opcode() {
+            Opcode::Iconst => 0,
+            opcode if is_divide(opcode) && !dependents.contains(dfg.first_result(inst)) => {
+                DIVIDE_WORK
+            }
+            _ => 1,
+        };
+        let blocks = self.structure.body(of).into_iter().flatten();
+        let mut works = blocks.flat_map(|&block| self.func.layout.block_insts(block)).map(work);
+        let left = works.try_fold(MOST_PER_DIVIDE * waiting_divides.max(1), usize::checked_sub);
+        if left.is_some() { Pace::Latency } else { Pace::Unknown }
     }
 
     /// Whether the value comes from a call, or from a place in memory that the loop may rewrite.
