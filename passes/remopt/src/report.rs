@@ -80,6 +80,8 @@ impl Site {
     }
 
     /// The source location of the divide. For a written-out remainder that is its quotient's.
+    /// Not part of the stable interface.
+    #[doc(hidden)]
     pub fn divide_srcloc(&self) -> SourceLoc {
         self.divide_srcloc
     }
@@ -202,7 +204,7 @@ impl fmt::Display for Reason {
         f.write_str(match self {
             Self::ZeroDivisor => "the divisor is zero, so it must trap",
             Self::VariableDivisor => {
-                "the divisor is not a constant; one that is invariant in a loop can be hoisted"
+                "the divisor is not a constant; only one that is invariant in a loop can be hoisted"
             }
             Self::NotInvariant => {
                 "the divisor is not invariant in a loop; compute or load it ahead of one"

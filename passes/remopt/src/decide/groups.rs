@@ -101,8 +101,9 @@ impl Group {
         };
         ty.width <= 64
             && match self.constant {
-                Some(_) => {
-                    self.want() == Want::Quotient
+                Some(bits) => {
+                    bits != 0
+                        && self.want() == Want::Quotient
                         && facts.is_opaque_numerator(numerator, self.point())
                 }
                 None => !may_be_ring() && facts.is_opaque_divisor(divisor, self.point()),

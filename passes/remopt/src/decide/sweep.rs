@@ -161,14 +161,16 @@ impl Sweep<'_> {
         let (ty, Some(divisor)) = (plan.question.ty, plan.question.divisor.as_constant()) else {
             return;
         };
-        let range = plan.question.range;
-        let has_one_sign = !ty.signed || range.is_non_negative() || range.signed().1 < 0;
-        if has_one_sign
+        let (range, size) = (plan.question.range, ty.magnitude(divisor));
+        let is_negative = ty.signed && range.signed().1 < 0;
+        if (!ty.signed || range.is_non_negative() || is_negative)
             && affine.addend.is_none()
-            && affine.scale.unsigned_abs().is_multiple_of(ty.magnitude(divisor))
+            && affine.scale.unsigned_abs().is_multiple_of(size)
         {
-            let n = affine.scale.wrapping_mul(affine.factor.0).wrapping_add(affine.offset) as u128;
-            let remainder = Range::constant(ty.width, ty.remainder(n & mask(ty.width), divisor));
+            // The numerator is congruent to the offset, and gives the remainder its sign.
+            let sign = if is_negative { -1 } else { 1 };
+            let remainder = sign * (sign * affine.offset).rem_euclid(size as i128);
+            let remainder = Range::constant(ty.width, remainder as u128 & mask(ty.width));
             let values = group.members.iter().filter(|member| member.kind == Kind::Remainder);
             values
                 .filter_map(|member| member.value)

@@ -5,7 +5,7 @@
 
 use cranelift_codegen::ir::{Block, Function, Opcode};
 use remopt_core::arith::bits::Cond;
-use remopt_core::question::Question;
+use remopt_core::question::{Divisor, Question};
 
 use crate::find::Test;
 use crate::ir::{Structure, Uses, destinations};
@@ -18,8 +18,10 @@ pub(super) fn rare_side(
     test: &Test,
 ) -> Option<Block> {
     // A test by a power of two is usually one of alignment, which holds more often than not.
-    if question.divisor.as_constant().is_some_and(|d| question.ty.magnitude(d).is_power_of_two()) {
-        return None;
+    match question.divisor {
+        Divisor::Constant(bits) if question.ty.magnitude(bits).is_power_of_two() => return None,
+        Divisor::PowerOfTwo(_) => return None,
+        _ => {}
     }
     let branch =
         if test.is_condition { test.user } else { uses.only(func.dfg.first_result(test.user))? };

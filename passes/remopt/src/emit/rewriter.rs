@@ -1,10 +1,11 @@
 //! Carries out one rewrite: its traps, its recipes, and the replacement of its members.
 
 use cranelift_codegen::cursor::FuncCursor;
+use cranelift_codegen::entity::EntityRef;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Function, Inst, InstBuilder, TrapCode, Value};
 use remopt_core::arith::bits::{Cond, mask, sign_bit};
-use remopt_core::question::{Question, Want};
+use remopt_core::question::{Divisor, Question, Want};
 use remopt_core::recipe::Input;
 
 use super::counters::Ring;
@@ -70,7 +71,9 @@ impl<'a> Rewriter<'a> {
 
     pub fn rewrite(&mut self, func: &mut Function, rewrite: &Rewrite) {
         let site = self.site(func, rewrite);
-        let Some(Plan { question, .. }) = rewrite.answer.plans().next() else { return };
+        let Some(Plan { question, compares_divisor, .. }) = rewrite.answer.plans().next() else {
+            return;
+        };
         // A guard on a ring fails for a zero divisor, and the divide behind it then traps.
         let divides_anyway = rewrite.guesses.as_ref().is_some_and(|guesses| {
             matches!(guesses.premises[..], [Premise::Below(_) | Premise::BelowTwice(_)])
@@ -82,7 +85,12 @@ impl<'a> Rewriter<'a> {
         }
         if (Question { want: Want::Quotient, ..*question }).may_overflow() {
             let quotients = rewrite.members.iter().filter(|member| member.kind == Kind::Quotient);
-            quotients.for_each(|member| trap_on_overflow(func, member, site.divisor()));
+            // The leader's operand may be another constant, and a compared divisor may be stale.
+            let is_proved = matches!(question.divisor, Divisor::Invariant(_)) && !compares_divisor;
+            for member in quotients {
+                let divisor = if is_proved { site.divisor() } else { member.divisor };
+                trap_on_overflow(func, member, divisor);
+            }
         }
         match &rewrite.answer {
             Answer::Tests(tests) => {
@@ -126,6 +134,7 @@ impl<'a> Rewriter<'a> {
 
     fn recipe(&mut self, func: &mut Function, site: &Site, plan: &Plan, place: Place) -> Results {
         let (question, recipe) = (&plan.question, &plan.candidate.recipe);
+        let first_new = func.dfg.num_values();
         let values = self.steps.emit(
             func,
             (question, recipe),
@@ -134,7 +143,10 @@ impl<'a> Rewriter<'a> {
             site.ahead,
         );
         let (value, wide) = (values[recipe.result], values[recipe.untruncated()]);
-        if wide != value {
+        // The question's facts hold only from this site on, and a guess only past its guard. So they
+        // say nothing of a value that an earlier site computed, or that a later one may reuse.
+        let is_own = value.index() >= first_new && !question.set_up(recipe)[recipe.result];
+        if wide != value && is_own && !plan.is_guarded {
             let (ty, divisor) = (question.ty, question.divisor.range(question.ty.width));
             let either = question.want != Want::Quotient
                 && (question.floored
