@@ -84,6 +84,10 @@ impl Flow {
         self.numbers[block] as usize - 1
     }
 
+    pub fn edges(&self) -> &[Edge] {
+        &self.edges
+    }
+
     pub fn edges_into(&self, block: Block) -> impl Iterator<Item = &Edge> {
         let edge = |position: u32| position.checked_sub(1).map(|index| &self.edges[index as usize]);
         std::iter::successors(edge(self.first_edge[block]), move |previous| edge(previous.next))
