@@ -62,7 +62,8 @@ impl Chooser<'_> {
             let proved_score = proved_excess + plan.stock.map_or(0.0, Cost::score);
             let is_better = score < least.min(proved_excess - GUESS_MARGIN * proved_score);
             let compares_divisor = matches!(proposal.guesses[..], [Premise::Unchanged(_), ..]);
-            let answer = Answer::Value(Plan { is_guarded: true, compares_divisor, ..plan });
+            let answer =
+                Answer::Value(Box::new(Plan { is_guarded: true, compares_divisor, ..plan }));
             if is_better && self.objection(&proposal, &answer).is_none() {
                 let fallback = unguarded.and_then(|question| self.fallback(question));
                 let guesses = Some(Guesses { premises: proposal.guesses.clone(), fallback });
@@ -82,7 +83,7 @@ impl Chooser<'_> {
         let value = self.plan(proposal.question)?;
         let may_test = group.is_only_tested() && proposal.stepped.is_none();
         let tests = may_test.then(|| self.tests(group, &value)).flatten();
-        Some(tests.map_or(Answer::Value(value), Answer::Tests))
+        Some(tests.map_or_else(|| Answer::Value(Box::new(value)), Answer::Tests))
     }
 
     /// The plan for each test, unless there are so many that comparing the remainder is cheaper.

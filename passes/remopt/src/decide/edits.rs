@@ -48,7 +48,7 @@ pub(crate) struct SetUp {
 
 pub(crate) enum Answer {
     /// The remainder or quotient is computed, and any tests compare it.
-    Value(Plan),
+    Value(Box<Plan>),
     /// Each test has a recipe of its own.
     Tests(Vec<(Test, Plan)>),
 }
@@ -101,7 +101,7 @@ impl Operands {
 impl Answer {
     pub fn plans(&self) -> impl Iterator<Item = &Plan> {
         let (value, tests) = match self {
-            Self::Value(plan) => (Some(plan), &[][..]),
+            Self::Value(plan) => (Some(&**plan), &[][..]),
             Self::Tests(tests) => (None, &tests[..]),
         };
         value.into_iter().chain(tests.iter().map(|(_, plan)| plan))

@@ -83,7 +83,7 @@ impl<'a> Ledger<'a> {
 
 fn plans(member: &Division, answer: &Answer) -> Vec<Plan> {
     match answer {
-        Answer::Value(plan) => vec![plan.clone()],
+        Answer::Value(plan) => vec![Plan::clone(plan)],
         Answer::Tests(all) => {
             let first = member
                 .tests
