@@ -107,15 +107,15 @@ fn function(case: Case, index: usize) -> String {
             let (operator, constant) = test.comparison(case.divisor);
             format!("({datum} % {d} {operator} {constant})")
         };
+        let add_if = |test: String| format!("if {test} found = x = ({bits})x + ({bits}){datum};");
         match case.kind {
             Loop::Chain(wanted) => {
                 format!("x = {};", divide(&format!("({ty})(x ^ {datum})"), wanted))
             }
             Loop::Sum(wanted) => format!("x = ({bits})x + ({bits})({});", divide(&datum, wanted)),
             Loop::ShortSums => format!("x = ({bits})x + ({bits})({datum} % {d});"),
-            Loop::Branch => {
-                format!("if {} found = x = ({bits})x + ({bits}){datum};", test(Test::Zero))
-            }
+            Loop::Branch => add_if(test(Test::Zero)),
+            Loop::HintedBranch => add_if(format!("(__builtin_expect({}, 0))", test(Test::Zero))),
             Loop::Count(which) => format!("x = ({bits})x + {};", test(which)),
             Loop::Pick(which) => format!("x = {} ? {datum} : x;", test(which)),
             Loop::Lcg => format!("x = {} % {d};", lcg_numerator(case, ty)),

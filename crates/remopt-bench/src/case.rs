@@ -28,6 +28,8 @@ pub enum Loop {
     Pick(Test),
     /// `if (data[i] % d == 0) store(x += data[i])`, on data with few multiples of `d`
     Branch,
+    /// The same, with the C compilers told that the branch is rare. The pass is told nothing.
+    HintedBranch,
     /// `x = (31 * x + 27961) % d`, with -31 when signed
     Lcg,
     /// `x = (u128)(x ^ data[i]) * data[i] % d`
@@ -152,6 +154,7 @@ impl fmt::Display for Case {
             Loop::Count(test) => ("count", Wanted::Remainder, Some(test)),
             Loop::Pick(test) => ("pick", Wanted::Remainder, Some(test)),
             Loop::Branch => ("branch", Wanted::Remainder, Some(Test::Zero)),
+            Loop::HintedBranch => ("hinted branch", Wanted::Remainder, Some(Test::Zero)),
             Loop::Lcg => ("lcg", Wanted::Remainder, None),
             Loop::MulMod => ("mulmod", Wanted::Remainder, None),
             Loop::Digits => ("digits", Wanted::Pair, None),

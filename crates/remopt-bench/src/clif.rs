@@ -117,7 +117,7 @@ fn step(w: &mut Writer, case: Case, x: &str, d: &str, index: usize) -> String {
             return divide(w, sign, &mixed, d, wanted);
         }
         Loop::Sum(wanted) => format!("iadd {x}, {}", divide(w, sign, &datum, d, wanted)),
-        Loop::Branch => {
+        Loop::Branch | Loop::HintedBranch => {
             let passed = test(w, Test::Zero);
             return add_if(w, width, &passed, x, &datum);
         }

@@ -14,7 +14,7 @@ pub fn numerators(case: Case) -> Vec<u128> {
     let unused_bits = 128 - case.ty.width;
     let mut element = |index: usize| {
         let mut size = rng.u128(..=case.ty.largest());
-        if case.kind == Loop::Branch {
+        if matches!(case.kind, Loop::Branch | Loop::HintedBranch) {
             let remainder = size % case.divisor;
             if index.is_multiple_of(STEPS_PER_MULTIPLE) {
                 size -= remainder;

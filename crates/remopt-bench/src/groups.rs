@@ -62,9 +62,11 @@ pub fn remainders(divisors: &[u128]) -> Vec<Group> {
 }
 
 pub fn tests(divisors: &[u128]) -> Vec<Group> {
-    let branches = WORDS
-        .map(|ty| (format!("`== 0`, branch, {ty}"), Case::all(&[Loop::Branch], &[ty], divisors)));
+    let branches = WORDS.map(|ty| {
+        (format!("`== 0`, hinted branch, {ty}"), Case::all(&[Loop::HintedBranch], &[ty], divisors))
+    });
     let others = [
+        ("`== 0`, branch", vec![Loop::Branch]),
         ("`== 0`, count", vec![Loop::Count(Test::Zero)]),
         ("`== 0`, pick", vec![Loop::Pick(Test::Zero)]),
         ("`== r` and `< r`, count and pick", count_and_pick(&COMPARISONS)),

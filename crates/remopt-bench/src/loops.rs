@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::{Context as _, Result};
 use remopt::{Pass, Strategy};
 
-use crate::case::{Case, Known, Loop, WORDS};
+use crate::case::{Case, Known, Loop, WORDS, Wanted};
 use crate::codegen::{self, Target};
 use crate::contest::{Contestant, machine_code, measure};
 use crate::groups::{self, Group};
@@ -15,7 +15,7 @@ use crate::{c, clif};
 
 const REMOPT: Contestant = Contestant::Remopt(Strategy::Auto);
 
-/// No step of an LCG takes under three cycles, and ours takes up to twelve.
+/// No step of a chain takes under a quarter of ours, unless the compiler has removed it.
 const FOLDED_BEYOND: f64 = 4.0;
 
 /// The few cases of the trip-count table would otherwise fit inside one burst of noise.
@@ -143,7 +143,9 @@ fn contest(
         let times = times.next().context("a case has no times")?;
         let ours = times[0].context("remopt has no time")?;
         let mut c = times[2..].iter().flatten().copied().reduce(f64::min);
-        if c.take_if(|c| case.kind == Loop::Lcg && ours > FOLDED_BEYOND * *c).is_some() {
+        let may_fold = case.known == Known::Constant
+            && matches!(case.kind, Loop::Lcg | Loop::Chain(Wanted::Quotient));
+        if c.take_if(|c| may_fold && ours > FOLDED_BEYOND * *c).is_some() {
             println!("\nA C compiler folds `{case}` away, so it does not count against C.");
         }
         Ok(Outcome { case, ours, stock: times[1], c })

@@ -15,8 +15,12 @@ const VISITS: usize = 8;
 pub fn race(races: &[Vec<Task<'_>>], rounds_per_visit: usize) -> Result<Vec<Vec<f64>>, usize> {
     let mut best: Vec<Vec<f64>> =
         races.iter().map(|tasks| vec![f64::INFINITY; tasks.len()]).collect();
+    let (mut order, mut rng) = (Vec::from_iter(0..races.len()), fastrand::Rng::with_seed(3));
     for _ in 0..VISITS {
-        for (index, (tasks, best)) in races.iter().zip(&mut best).enumerate() {
+        // The first busy loop after an idle one runs slower, so no race always has that place.
+        rng.shuffle(&mut order);
+        for &index in &order {
+            let (tasks, best) = (&races[index], &mut best[index]);
             let mut agreed = None;
             for _ in 0..rounds_per_visit {
                 for (task, best) in tasks.iter().zip(&mut *best) {
