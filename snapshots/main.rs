@@ -12,7 +12,7 @@ use crate::support::{remopt_jit, root, runnable_targets};
 
 const STRATEGIES: [&str; 2] = ["auto", "direct"];
 /// These cases rely on what Cranelift's optimiser leaves alone, so they are listed at every level.
-const AT_EVERY_LEVEL: [&str; 2] = ["pairs", "tests-in-loops"];
+const AT_EVERY_LEVEL: [&str; 4] = ["chains", "pairs", "remainder-128", "tests-in-loops"];
 
 fn file_names(folder: &Path) -> BTreeSet<String> {
     folder

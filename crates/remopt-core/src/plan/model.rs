@@ -25,6 +25,9 @@ impl Price {
 /// The share of a constant's instructions that one evaluation pays, since several often share it.
 const CONSTANT_SHARE: f32 = 0.25;
 
+/// The issue slots that x86_64 takes to write the second word of a product.
+const SECOND_RESULT: f32 = 0.75;
+
 /// When a value that the loop does not wait for is ready, relative to those that it does.
 const EARLY: f32 = -1000.0;
 
@@ -147,6 +150,9 @@ impl Model<'_> {
                 Price { latency: self.multiply(width).latency - 1.0, ..Price::default() }
             }
             Op::Binary(Binary::Mul, ..) => self.multiply(width),
+            Op::Binary(Binary::MulHigh, a, _) if self.is_copied_for_mulx(a) => {
+                self.multiply_high(width).beside(register)
+            }
             Op::Binary(Binary::MulHigh | Binary::MulHighSigned, ..) => self.multiply_high(width),
             Op::Binary(Binary::MulWide, ..) => self.multiply_wide(),
             Op::Binary(Binary::Div, ..) if width <= 32 => self.table.divide_32,
@@ -173,6 +179,18 @@ impl Model<'_> {
             Op::Select(..) if width == 128 => immediate.beside(immediate),
             Op::Select(..) => immediate,
         }
+    }
+
+    /// `mulx` takes its first operand in rdx, so a numerator that is needed again is copied.
+    fn is_copied_for_mulx(&self, operand: Reg) -> bool {
+        let source = match self.steps[operand].op {
+            Op::Unary(Unary::ZeroExtend, narrow) => narrow,
+            _ => operand,
+        };
+        let uses = |step: &&Step| step.op.operands().any(|each| each == source);
+        self.table.family == Family::X86_64
+            && self.steps[source].op == Op::Input(Input::Numerator)
+            && self.steps.iter().filter(uses).count() > 1
     }
 
     fn zero_extend_32(&self) -> Price {
@@ -222,7 +240,9 @@ impl Model<'_> {
 
     fn multiply_wide(&self) -> Price {
         match self.table.family {
-            Family::X86_64 => self.table.multiply_high,
+            Family::X86_64 => {
+                self.table.multiply_high.beside(Price { slots: SECOND_RESULT, ..Price::default() })
+            }
             _ => self.table.multiply_high.beside(self.table.multiply_64),
         }
     }

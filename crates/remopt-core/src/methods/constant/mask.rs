@@ -13,7 +13,9 @@ use crate::recipe::{Binary, Builder, Reg, Shift};
 pub(crate) fn offer(problem: &Problem) -> Result<Vec<Draft>, Decline> {
     require(problem.d.is_power_of_two(), Decline::NotPowerOfTwo)?;
     let d = problem.d;
-    let width = problem.width.max(32);
+    // A narrow pair is shortest at its own width. Other results gain by staying extended.
+    let is_pair = problem.goal == Goal::Quotient && !problem.quotient_alone;
+    let width = if is_pair { problem.width } else { problem.width.max(32) };
     let (mut builder, n) = problem.start(width);
     if !problem.is_signed() {
         let low = builder.with_constant(Binary::And, n, d - 1);

@@ -2,11 +2,11 @@
 //! near the top of its type. Comparisons with the multiples of `d` tell which, so no multiply is
 //! needed: the remainder is `n - k·d` for the last multiple that `n` reaches from zero.
 
-use crate::arith::bits::Cond;
+use crate::arith::bits::{Cond, length};
 use crate::methods::decline::{Decline, require};
 use crate::methods::draft::{Answer, Draft};
 use crate::question::{Problem, Shape};
-use crate::recipe::{Binary, Input};
+use crate::recipe::{Binary, Builder, Input, Reg, Shift};
 
 /// With more, the selects take as long as the multiplies that they replace.
 const MOST_MULTIPLES: u128 = 2;
@@ -24,9 +24,21 @@ pub(crate) fn offer(problem: &Problem) -> Result<Vec<Draft>, Decline> {
         let reduced = builder.with_constant(Binary::Sub, n, multiple);
         builder.select(falls_short, so_far, reduced)
     });
-    let quotient = (up == 1 && !problem.is_signed()).then(|| builder.compare_with(Cond::Uge, n, d));
+    let quotient = (up == 1 && !problem.is_signed()).then(|| reaches(problem, &mut builder));
     let draft = Draft { quotient, ..Draft::new(builder, Answer::Remainder(remainder)) };
     Ok([draft].into_iter().chain(successor(problem)).collect())
+}
+
+/// 1 if `n >= d`, else 0. Below `2^k`, that is bit `k` of `n + 2^k - d`, which needs no flags.
+fn reaches(problem: &Problem, builder: &mut Builder) -> Reg {
+    let k = length(problem.above);
+    if k >= 64 {
+        let n = problem.numerator(builder, problem.word());
+        return builder.compare_with(Cond::Uge, n, problem.d);
+    }
+    let n = problem.numerator(builder, if k < 32 { 32 } else { 64 });
+    let raised = builder.with_constant(Binary::Add, n, (1 << k) - problem.d);
+    builder.shift(Shift::Right, raised, k)
 }
 
 /// For `n = x + 1` with `x < d`, the comparison need not wait for the addition.
