@@ -16,6 +16,8 @@ pub struct Cost {
     pub operations: f32,
     /// Paid once each time the loop is entered.
     pub set_up: f32,
+    /// The latency of the later result of a pair, which may be the one that a chain waits for.
+    pub(super) last_result: f32,
     pub(super) pace: Pace,
 }
 
@@ -47,8 +49,8 @@ impl Cost {
 
     /// Whether this is no slower than `other`, whatever may bound the site.
     pub fn never_behind(self, other: Self) -> bool {
-        let (latency, throughput) =
-            (self.latency <= other.latency, self.throughput <= other.throughput);
+        let latency = self.latency <= other.latency && self.last_result <= other.last_result;
+        let throughput = self.throughput <= other.throughput;
         match self.pace {
             Pace::Unknown => latency && throughput,
             Pace::Latency => {

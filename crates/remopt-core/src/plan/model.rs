@@ -4,7 +4,7 @@ use super::cost::Cost;
 use super::table::{CostTable, Family, Price, aarch64_moves, is_aarch64_bitmask};
 use crate::arith::bits::{self, mask};
 use crate::arith::modular::odd_part;
-use crate::question::{Pace, Question, Shape, Want};
+use crate::question::{Pace, Question, Shape};
 use crate::recipe::{Binary, Input, Op, Recipe, Reg, Shift, Step, Unary};
 
 impl Price {
@@ -71,11 +71,9 @@ pub(super) fn estimate(recipe: &Recipe, question: &Question, table: &CostTable) 
         constants += op.operands().map(|operand| model.constant_moves(*step, operand)).sum::<f32>();
     }
     let total = prices.into_iter().fold(Price::default(), Price::beside);
-    // One operation of the surrounding code consumes the result, and competes with the site.
-    let consumer =
-        if matches!(question.want, Want::Test(..)) { table.immediate } else { table.register };
     let traps = u8::from(question.may_divide_by_zero()) + 3 * u8::from(question.may_overflow());
-    let busy = Price { slots: total.slots + f32::from(traps), ..total }.beside(consumer);
+    // One operation of the surrounding code consumes the result, and competes with the site.
+    let busy = Price { slots: total.slots + f32::from(traps), ..total }.beside(table.register);
     let issuing = (busy.slots + CONSTANT_SHARE * constants) / table.issue_width;
     let multiplies_high = recipe.steps.iter().any(|step| {
         matches!(step.op, Op::Binary(Binary::MulHigh | Binary::MulHighSigned | Binary::MulWide, ..))
@@ -87,6 +85,7 @@ pub(super) fn estimate(recipe: &Recipe, question: &Question, table: &CostTable) 
         .map_or(ready[recipe.result], |q| (3.0 * ready[q] + ready[recipe.result]) / 4.0);
     Cost {
         latency: latency.max(0.0),
+        last_result: ready[recipe.result].max(recipe.quotient.map_or(0.0, |q| ready[q])),
         set_up,
         pace: question.setting.pace,
         throughput: issuing.max(busy.multiplier).max(busy.shifter).max(least),
@@ -181,16 +180,22 @@ impl Model<'_> {
         }
     }
 
-    /// `mulx` takes its first operand in rdx, so a numerator that is needed again is copied.
+    /// `mulx` takes its first operand in rdx. So a numerator that is needed again is copied, and
+    /// 64-bit constants that take turns there are built each time.
     fn is_copied_for_mulx(&self, operand: Reg) -> bool {
         let source = match self.steps[operand].op {
             Op::Unary(Unary::ZeroExtend, narrow) => narrow,
             _ => operand,
         };
-        let uses = |step: &&Step| step.op.operands().any(|each| each == source);
-        self.table.family == Family::X86_64
-            && self.steps[source].op == Op::Input(Input::Numerator)
-            && self.steps.iter().filter(uses).count() > 1
+        let is_long = |reg: Reg| matches!(self.steps[reg].op, Op::Const(bits) if bits >> 32 != 0);
+        let competes = |step: &&Step| match (self.steps[source].op, step.op) {
+            (Op::Input(Input::Numerator), op) => op.operands().any(|each| each == source),
+            (_, Op::Binary(Binary::MulHigh | Binary::MulHighSigned, other, _)) => {
+                is_long(source) && is_long(other)
+            }
+            _ => false,
+        };
+        self.table.family == Family::X86_64 && self.steps.iter().filter(competes).count() > 1
     }
 
     fn zero_extend_32(&self) -> Price {
