@@ -6,7 +6,7 @@ use crate::recipe::{Input, Recipe};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
-    /// Right for every numerator, and every divisor that [`super::divisors`] lists.
+    /// Right for every numerator, and every divisor that `divisors.rs` lists.
     Proved,
     Wrong(Counterexample),
     /// The recipe is not linear enough, or the solver ran out of steps.
