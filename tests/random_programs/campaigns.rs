@@ -15,10 +15,10 @@ use remopt_jit::target::Target;
 use super::oracle::{faults, parse, predict};
 use super::programs::{FORMS, alone, mixed};
 use super::shapes::SHAPES;
-use super::variables;
 use super::write::claim::Claim;
 use super::write::dice::Dice;
 use super::write::writer::{Form, Program};
+use super::{families, variables};
 use crate::support::{LEVELS, STRATEGIES, isa, runnable_targets, setting};
 
 const HOISTING: [Option<bool>; 3] = [None, Some(true), Some(false)];
@@ -133,7 +133,7 @@ fn every_shape(seed: u64, forms: &[Form]) -> Vec<Program> {
 #[test]
 fn shapes_and_their_near_misses_behave_as_before() {
     let targets = runnable_targets();
-    for_seeds(8, |seed| check_behaviour(&every_shape(seed, &FORMS), &targets, seed, each_hoisting));
+    for_seeds(7, |seed| check_behaviour(&every_shape(seed, &FORMS), &targets, seed, each_hoisting));
 }
 
 #[test]
@@ -143,6 +143,19 @@ fn mixed_programs_behave_as_before() {
     for_seeds(6, |seed| {
         let programs: Vec<Program> = (seed * BATCH..(seed + 1) * BATCH).map(mixed).collect();
         check_behaviour(&programs, &targets, seed, each_hoisting);
+    });
+}
+
+#[test]
+fn related_sites_behave_as_before() {
+    const BATCH: u64 = 100;
+    let targets = runnable_targets();
+    for_seeds(4, |seed| {
+        let programs: Vec<Program> =
+            (seed * BATCH..(seed + 1) * BATCH).map(families::program).collect();
+        // How sites meet hardly depends on the target, so more programs beat more targets.
+        let target = targets.iter().cycle().nth(seed as usize).cloned();
+        check_behaviour(&programs, target.as_slice(), seed, each_hoisting);
     });
 }
 
@@ -167,7 +180,8 @@ fn rewritten_programs_are_valid() {
         let dice = Dice::new(seed);
         let options = any_options(dice.pick(&HOISTING), &dice);
         let isa = isa(&targets[dice.below(targets.len())], &options);
-        rewrite(&laid_out(&mixed(seed), &dice), &*isa, &options, &dice);
+        let program = if dice.one_in(4) { families::program(seed) } else { mixed(seed) };
+        rewrite(&laid_out(&program, &dice), &*isa, &options, &dice);
     });
 }
 

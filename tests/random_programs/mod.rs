@@ -4,6 +4,7 @@
 
 mod campaigns;
 mod expressions;
+mod families;
 mod graphs;
 mod inputs;
 mod oracle;

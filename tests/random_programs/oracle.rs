@@ -11,7 +11,7 @@ use remopt_jit::target::Target;
 
 use super::inputs::{Row, rows};
 use super::write::dice::Dice;
-use super::write::reference::{CALLEES, TOO_LONG, trap_number};
+use super::write::reference::{CALLEES, TOO_LONG, trap_code, trap_number};
 use super::write::writer::Program;
 use crate::support::{isa, runnable_targets};
 
@@ -107,13 +107,17 @@ pub fn faults(
         if traps.is_empty() || !target.is_host() && !dice.one_in(4) {
             return None;
         }
-        let (number, row) = dice.pick(traps);
-        match process.call(entry, &row, LIMIT) {
+        // One of each code, or the many zero divisors would hide the few overflows.
+        let mut chosen = traps.clone();
+        dice.shuffle(&mut chosen);
+        chosen.sort_by_key(|&(number, _)| trap_code(number));
+        chosen.dedup_by_key(|&mut (number, _)| trap_code(number));
+        chosen.into_iter().find_map(|(number, row)| match process.call(entry, &row, LIMIT) {
             Err(Failure::Trap(trap)) if trap_number(trap.code, trap.srcloc) == number => None,
             actual => {
                 Some(format!("{row:#x?} should raise trap {number:#x}, not give {actual:x?}"))
             }
-        }
+        })
     };
     let each = entries.into_iter().zip(expected).enumerate();
     each.filter_map(|(index, (entry, expected))| Some((index, fault(entry, expected)?))).collect()

@@ -12,7 +12,8 @@ fn unruly(w: &Writer, ty: Int) -> Loop {
     let [start, trips] = w.arguments(ty.width);
     let usual = Loop::between(w, ty, start, w.add(start, w.and(trips, 62)));
     let constant = |bits: u128| w.constant(ty.width, bits);
-    let before = |end: u128| constant(end.wrapping_sub(2 * w.dice.within(1..20)));
+    // Far enough that a site's offset does not make up for it.
+    let before = |end: u128| constant(end.wrapping_sub(2 * w.dice.within(2..20)));
     match w.dice.below(7) {
         0 => Loop { cond: IntCC::NotEqual, ..usual },
         1 => Loop { cond: IntCC::NotEqual, limit: constant(40), ..usual },

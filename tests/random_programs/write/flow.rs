@@ -20,6 +20,13 @@ pub fn scoped<T>(w: &Writer, write: impl FnOnce() -> T) -> T {
     result
 }
 
+/// The value as the parameter of a new block, which is then its only use.
+pub fn handed_on(w: &Writer, value: Value) -> Value {
+    let block = w.block();
+    w.line(format!("jump {block}({value})"));
+    w.label(block, &[value.width])[0]
+}
+
 /// Branches on `a cond b`, or on its complement with the edges exchanged.
 pub fn branch(w: &Writer, (cond, a, b): (IntCC, Value, Value), yes: &str, no: &str) {
     let (cond, yes, no) =

@@ -11,6 +11,11 @@ pub fn trap_number(code: TrapCode, srcloc: SourceLoc) -> u128 {
     u128::from(srcloc.bits()) << 8 | u128::from(code.as_raw().get())
 }
 
+/// The part of such a number that is the code.
+pub fn trap_code(number: u128) -> u8 {
+    number as u8
+}
+
 /// Stock Cranelift has no 128-bit divide, so `%udivide` and `%sdivide` find the quotient and the
 /// remainder one bit at a time. `%increment` changes memory, and `%invert` is for `try_call`.
 pub const CALLEES: &str = "
