@@ -3,7 +3,7 @@
 use crate::question::Pace;
 
 /// A modelled throughput under this share of another is also the better one on hardware.
-const CLEAR_GAIN: f32 = 0.95;
+const CLEAR_GAIN: f32 = 0.9;
 
 /// A model's estimate, in cycles.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -180,22 +180,23 @@ impl Model<'_> {
         }
     }
 
-    /// `mulx` takes its first operand in rdx. So a numerator that is needed again is copied, and
-    /// 64-bit constants that take turns there are built each time.
+    /// `mulx` takes its first operand in rdx. So a constant is built there on each trip, and a
+    /// numerator that is needed again is copied.
     fn is_copied_for_mulx(&self, operand: Reg) -> bool {
         let source = match self.steps[operand].op {
             Op::Unary(Unary::ZeroExtend, narrow) => narrow,
             _ => operand,
         };
-        let is_long = |reg: Reg| matches!(self.steps[reg].op, Op::Const(bits) if bits >> 32 != 0);
-        let competes = |step: &&Step| match (self.steps[source].op, step.op) {
-            (Op::Input(Input::Numerator), op) => op.operands().any(|each| each == source),
-            (_, Op::Binary(Binary::MulHigh | Binary::MulHighSigned, other, _)) => {
-                is_long(source) && is_long(other)
+        let uses = |step: &&Step| step.op.operands().any(|each| each == source);
+        self.table.family == Family::X86_64
+            && match self.steps[source].op {
+                // A short one is noticed only where issue slots are the bound.
+                Op::Const(bits) => {
+                    bits >> 32 != 0 || self.question.setting.pace == Pace::Throughput
+                }
+                Op::Input(Input::Numerator) => self.steps.iter().filter(uses).count() > 1,
+                _ => false,
             }
-            _ => false,
-        };
-        self.table.family == Family::X86_64 && self.steps.iter().filter(competes).count() > 1
     }
 
     fn zero_extend_32(&self) -> Price {
@@ -298,7 +299,9 @@ impl Model<'_> {
                 Op::Binary(Binary::MulHigh | Binary::MulHighSigned | Binary::MulWide, ..),
             ) => 1,
             (Family::X86_64, _) => u32::from(i32::try_from(bits::signed(value, width)).is_err()),
-            (_, Op::Binary(Binary::Add | Binary::Sub, ..) | Op::Compare(..)) if size < 1 << 12 => 0,
+            (_, Op::Binary(Binary::Add | Binary::Sub, ..)) if size < 1 << 12 => 0,
+            // Cranelift has no `cmn` for a negative constant.
+            (_, Op::Compare(..)) if value < 1 << 12 => 0,
             (Family::Aarch64, Op::Binary(Binary::And, ..)) if is_aarch64_bitmask(value, width) => 0,
             (Family::Aarch64, _) if self.question.setting.in_loop => 1,
             _ => aarch64_moves(value, width),

@@ -2,7 +2,7 @@
 //! a numerator `n` in `-below..=above`, and a goal. A signed remainder ignores the divisor's sign,
 //! and a signed numerator that cannot be negative is an unsigned one.
 
-use super::ask::{Question, Want};
+use super::ask::{Pace, Question, Want};
 use super::shape::{Affine, Shape};
 use crate::arith::bits::{self, Cond, mask, sign_bit};
 use crate::recipe::{Binary, Builder, Input, Reg};
@@ -18,6 +18,7 @@ pub(crate) struct Problem {
     /// The test is true when the goal is not met.
     pub inverted: bool,
     pub shape: Shape,
+    pub pace: Pace,
     /// The numerator can be negative, and the remainder is the one in `0..d`.
     pub floored: bool,
     /// The width of the site.
@@ -71,6 +72,7 @@ impl Problem {
             quotient_alone: want == Want::Quotient,
             inverted,
             shape,
+            pace: question.setting.pace,
             floored,
             width: ty.width,
             period_start,

@@ -7,7 +7,7 @@
 use crate::arith::bits::{Cond, sign_bit};
 use crate::methods::decline::{Decline, require};
 use crate::methods::draft::{Answer, Draft};
-use crate::question::{Goal, Problem};
+use crate::question::{Goal, Pace, Problem};
 use crate::recipe::{Binary, Builder, Reg, Shift};
 
 pub(crate) fn offer(problem: &Problem) -> Result<Vec<Draft>, Decline> {
@@ -31,8 +31,12 @@ pub(crate) fn offer(problem: &Problem) -> Result<Vec<Draft>, Decline> {
             // Nothing here needs the upper bits, so extending a narrow numerator would only add a step.
             let (builder, n) = problem.start(problem.width);
             let shifted = (width <= 64).then(|| signed(builder.clone(), n, d, bias_by_shifts));
-            let selected = signed(builder, n, d, bias_by_select).labelled("select");
-            return Ok(shifted.into_iter().chain([selected]).collect());
+            // The select saves a cycle. For a quotient that nothing waits for, it measures up to 12%
+            // behind the shifts.
+            let may_lose = problem.goal == Goal::Quotient && problem.pace == Pace::Throughput;
+            let selected = (shifted.is_none() || !may_lose)
+                .then(|| signed(builder, n, d, bias_by_select).labelled("select"));
+            return Ok(shifted.into_iter().chain(selected).collect());
         }
     };
     let bits = builder.with_constant(Binary::And, n, kept);
