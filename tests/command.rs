@@ -285,3 +285,13 @@ fn a_files_bad_options_are_a_warning() {
     let obeyed = json!([{"file": "<stdin>", "line": 2, "options": "--self-check"}]);
     assert_eq!(json_of(&[], &text)["file_options"], obeyed);
 }
+
+#[test]
+fn a_tune_changes_the_choice_on_its_own_architecture_only() {
+    let text = "function %f(i64) -> i64 {
+        block0(v0: i64): v1 = iconst.i64 10 v2 = sdiv v0, v1 return v2 }";
+    let listing = |target, core| piped(&["--target", target, "--tune", core], text).success();
+    assert_contains(&listing("x86_64", "generic"), &["i64 / 10: quotient"]);
+    assert_contains(&listing("x86_64", "sapphire-rapids"), &["i64 / 10: left"]);
+    assert_eq!(listing("aarch64", "sapphire-rapids"), listing("aarch64", "generic"));
+}

@@ -22,8 +22,14 @@ use super::{families, variables};
 use crate::support::{LEVELS, STRATEGIES, isa, runnable_targets, setting};
 
 const HOISTING: [Option<bool>; 3] = [None, Some(true), Some(false)];
-const TUNES: [Tune; 5] =
-    [Tune::Generic, Tune::CortexA57, Tune::NeoverseN1, Tune::NeoverseV2, Tune::AppleM1];
+const TUNES: [Tune; 6] = [
+    Tune::Generic,
+    Tune::CortexA57,
+    Tune::NeoverseN1,
+    Tune::NeoverseV2,
+    Tune::AppleM1,
+    Tune::SapphireRapids,
+];
 
 /// At least `quick` seeds, and more until `REMOPT_SECONDS` have passed.
 fn for_seeds(quick: u64, mut test: impl FnMut(u64)) {

@@ -30,7 +30,7 @@ const CORES: [Core; 7] = [
     Core { name: "apple-m1", target: Target::Aarch64, tune: Some(Tune::AppleM1) },
     Core { name: "skylake", target: Target::X86_64, tune: None },
     Core { name: "icelake-server", target: Target::X86_64, tune: None },
-    Core { name: "sapphirerapids", target: Target::X86_64, tune: None },
+    Core { name: "sapphirerapids", target: Target::X86_64, tune: Some(Tune::SapphireRapids) },
 ];
 
 /// Models the cores whose name contains `named`.

@@ -26,7 +26,7 @@ pub struct Choices {
     #[arg(long, global = true, value_name = "LEVEL")]
     opt_level: Option<LevelName>,
 
-    /// The aarch64 core to choose sequences for [default: generic]
+    /// The core to choose sequences for [default: generic]
     #[arg(long, global = true, value_name = "CORE")]
     tune: Option<CoreName>,
 
@@ -68,6 +68,7 @@ enum CoreName {
     NeoverseN1,
     NeoverseV2,
     AppleM1,
+    SapphireRapids,
 }
 
 /// The options that a file set for itself. The field names are those of `--emit json`.
@@ -151,6 +152,7 @@ impl Choices {
                 Some(CoreName::NeoverseN1) => Tune::NeoverseN1,
                 Some(CoreName::NeoverseV2) => Tune::NeoverseV2,
                 Some(CoreName::AppleM1) => Tune::AppleM1,
+                Some(CoreName::SapphireRapids) => Tune::SapphireRapids,
             },
             hoist: self.hoisting(),
             self_check: self.self_check,

@@ -12,7 +12,7 @@ use target_lexicon::Architecture;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Tune {
-    /// Any core. On aarch64 a sequence must be no slower than Cranelift's on all of those below.
+    /// Any core. On aarch64 a sequence must be no slower than Cranelift's on all the Arm cores below.
     #[default]
     Generic,
     /// Arm Cortex-A57.
@@ -23,6 +23,8 @@ pub enum Tune {
     NeoverseV2,
     /// Apple M1.
     AppleM1,
+    /// Intel Sapphire Rapids.
+    SapphireRapids,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -58,8 +60,9 @@ impl Options {
 
     pub fn table(&self) -> &'static CostTable {
         match (self.family, self.tune) {
+            (Family::X86_64, Tune::SapphireRapids) => &table::SAPPHIRE_RAPIDS,
             (Family::X86_64, _) => &table::X86_64,
-            (Family::Aarch64, Tune::Generic) => &table::AARCH64,
+            (Family::Aarch64, Tune::Generic | Tune::SapphireRapids) => &table::AARCH64,
             (Family::Aarch64, Tune::CortexA57) => &table::CORTEX_A57,
             (Family::Aarch64, Tune::NeoverseN1) => &table::NEOVERSE_N1,
             (Family::Aarch64, Tune::NeoverseV2) => &table::NEOVERSE_V2,

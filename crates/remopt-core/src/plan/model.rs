@@ -152,6 +152,12 @@ impl Model<'_> {
             Op::Binary(Binary::MulHigh, a, _) if self.is_copied_for_mulx(a) => {
                 self.multiply_high(width).beside(register)
             }
+            Op::Binary(Binary::MulHighSigned, a, _)
+                if self.table.kept_numerator > 0.0 && self.keeps_signed_numerator(a) =>
+            {
+                let copies = Price { slots: self.table.kept_numerator, ..Price::default() };
+                self.multiply_high(width).beside(copies)
+            }
             Op::Binary(Binary::MulHigh | Binary::MulHighSigned, ..) => self.multiply_high(width),
             Op::Binary(Binary::MulWide, ..) => self.multiply_wide(),
             Op::Binary(Binary::Div, ..) if width <= 32 => self.table.divide_32,
@@ -183,20 +189,32 @@ impl Model<'_> {
     /// `mulx` takes its first operand in rdx. So a constant is built there on each trip, and a
     /// numerator that is needed again is copied.
     fn is_copied_for_mulx(&self, operand: Reg) -> bool {
-        let source = match self.steps[operand].op {
-            Op::Unary(Unary::ZeroExtend, narrow) => narrow,
-            _ => operand,
-        };
-        let uses = |step: &&Step| step.op.operands().any(|each| each == source);
         self.table.family == Family::X86_64
-            && match self.steps[source].op {
+            && match self.steps[operand].op {
                 // A short one is noticed only where issue slots are the bound.
                 Op::Const(bits) => {
                     bits >> 32 != 0 || self.question.setting.pace == Pace::Throughput
                 }
-                Op::Input(Input::Numerator) => self.steps.iter().filter(uses).count() > 1,
-                _ => false,
+                _ => self.is_numerator_needed_again(operand, Unary::ZeroExtend),
             }
+    }
+
+    /// Whether the operand is the numerator or that `extension` of it, and several steps read it.
+    fn is_numerator_needed_again(&self, operand: Reg, extension: Unary) -> bool {
+        let source = match self.steps[operand].op {
+            Op::Unary(kind, narrow) if kind == extension => narrow,
+            _ => operand,
+        };
+        let reads = |step: &&Step| step.op.operands().any(|each| each == source);
+        self.steps[source].op == Op::Input(Input::Numerator)
+            && self.steps.iter().filter(reads).count() > 1
+    }
+
+    /// A lone quotient takes its sign from the extended numerator, and the others from the narrow one.
+    fn keeps_signed_numerator(&self, operand: Reg) -> bool {
+        let reads = |step: &&Step| step.op.operands().any(|each| each == operand);
+        self.steps.iter().filter(reads).count() > 1
+            || self.is_numerator_needed_again(operand, Unary::SignExtend)
     }
 
     fn zero_extend_32(&self) -> Price {

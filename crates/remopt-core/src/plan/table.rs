@@ -53,6 +53,8 @@ pub struct CostTable {
     pub(crate) multiply_32: Price,
     pub(crate) multiply_64: Price,
     pub(crate) multiply_high: Price,
+    /// The slots that a signed high multiply adds when its numerator is needed again.
+    pub(crate) kept_numerator: f32,
     pub(crate) divide_32: Price,
     pub(crate) divide_64: Price,
 }
@@ -72,6 +74,7 @@ pub const CAUTIOUS: CostTable = CostTable {
     multiply_32: on_multiplier(3.0, 1.0),
     multiply_64: on_multiplier(5.0, 3.0),
     multiply_high: on_multiplier(6.0, 4.0),
+    kept_numerator: 0.0,
     divide_32: on_multiplier(25.0, 20.0),
     divide_64: on_multiplier(35.0, 30.0),
 };
@@ -90,6 +93,14 @@ pub const X86_64: CostTable = CostTable {
     divide_32: on_multiplier(12.0, 6.0),
     divide_64: on_multiplier(16.0, 7.0),
     ..CAUTIOUS
+};
+
+/// LLVM's model sends every `lea` to the multiplier's port, and Cranelift adds by `lea` around an
+/// `imul` whose numerator it keeps.
+pub const SAPPHIRE_RAPIDS: CostTable = CostTable {
+    scaled_add: Price { slots: 2.0, ..on_multiplier(1.0, 1.0) },
+    kept_numerator: 2.0,
+    ..X86_64
 };
 
 /// The default for aarch64: the best for a slow multiplier among the recipes that lose on no core.
