@@ -55,7 +55,8 @@ fn with_divisor(w: &Writer, usual: impl Fn(Int) -> u128) -> Value {
     };
     let [n] = w.arguments(ty.width);
     let (result, divide, spoiled_by) = spell(w, ty, n, w.constant(ty.width, d), miss);
-    w.aim(divide, Claim::Floored, spoiled_by);
+    // By 2, a test that any signed remainder is not zero is itself the floored remainder.
+    w.aim(divide, Claim::Floored, if d == 2 { &[] } else { spoiled_by });
     match w.dice.below(3) {
         0 => w.compare(w.dice.pick(IntCC::all()), result, w.dice.near(w.dice.pick(&[0, 2, d]))),
         _ => result,

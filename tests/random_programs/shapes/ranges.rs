@@ -79,8 +79,10 @@ pub fn behind_a_branch(w: &Writer) -> Value {
 
 pub fn clamped_by_a_select(w: &Writer) -> Value {
     let (case, miss, holds) = (Bounded::new(w), w.miss(5), w.dice.one_in(2));
-    let other =
-        if miss == 4 { w.input(case.ty.width) } else { w.constant(case.ty.width, case.bound - 1) };
+    let other = match miss {
+        4 => w.arguments::<1>(case.ty.width)[0],
+        _ => w.constant(case.ty.width, case.bound - 1),
+    };
     let (a, b) = if holds != (miss == 5) { (case.x, other) } else { (other, case.x) };
     case.site(w, w.select(case.guard(w, holds, miss), a, b))
 }
