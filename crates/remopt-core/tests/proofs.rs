@@ -8,7 +8,7 @@ use remopt_core::check::{Counterexample, Verdict, check, check_divisor, divisors
 use remopt_core::plan::table::{AARCH64, X86_64};
 use remopt_core::plan::{Candidate, plan, survey};
 use remopt_core::question::{Affine, Divisor, Product, Question, Setting, Shape, Want};
-use remopt_core::recipe::{Binary, Op, Recipe, Step};
+use remopt_core::recipe::{Binary, Input, Op, Recipe, Step};
 
 const WANTS: [Want; 4] =
     [Want::Remainder, Want::Quotient, Want::RemainderAndQuotient, Want::Test(Cond::Eq, 0)];
@@ -387,6 +387,52 @@ fn run_time_recipes_at_128_bits() {
             }
         }
     }
+}
+
+/// Ranges choose a recipe's widths and signs, and their pairs are too many to prove.
+#[test]
+fn recipes_for_random_ranges_of_both_operands_give_right_values() {
+    let (mut rng, mut checked) = (Rng::with_seed(2), 0);
+    for _ in 0..40_000 * scale() {
+        let width = [8, 16, 32, 64, 128, 128][rng.usize(..6)];
+        let ty = types(width)[rng.usize(..2)];
+        let (range, sizes) = (random_range(&mut rng, width), random_range(&mut rng, width));
+        let [a, b] = [(); 2].map(|()| sample(&mut rng, width).max(1));
+        let divisor = match rng.u8(..6) {
+            0 => Divisor::Constant(a),
+            1 => Divisor::Either(a, b),
+            2 => Divisor::PowerOfTwo(sizes),
+            3 => Divisor::Varying(sizes),
+            _ => Divisor::Invariant(sizes),
+        };
+        let setting = Setting { runs_long: rng.bool(), ..Setting::default() };
+        let want = WANTS[rng.usize(..WANTS.len())];
+        let question = Question { range, want, setting, ..Question::by(ty, divisor) };
+        let mut values = |range: Range| -> Vec<u128> {
+            let ends = [false, true].into_iter().flat_map(|each| <[_; 2]>::from(range.ends(each)));
+            let random = (0..8).map(|_| sample(&mut rng, width));
+            ends.chain(random).chain([1, mask(width)]).filter(|&n| range.contains(n)).collect()
+        };
+        let (numerators, mut sizes) = (values(range), values(divisor.range(width)));
+        sizes.extend([a, b, 1 << a.ilog2()]);
+        sizes.retain(|&d| d != 0 && divisor.can_be(d, width));
+        for Candidate { recipe, method, variant, .. } in candidates(&question) {
+            for (&n, &d) in numerators.iter().flat_map(|n| sizes.iter().map(move |d| (n, d))) {
+                if ty.signed && (n, d) == (1 << (width - 1), mask(width)) && want.has_quotient() {
+                    continue;
+                }
+                let steps = recipe.evaluate(|input| if input == Input::Divisor { d } else { n });
+                let quotient = (want == Want::RemainderAndQuotient).then(|| ty.quotient(n, d));
+                assert_eq!(
+                    (steps[recipe.result], recipe.quotient.map(|reg| steps[reg])),
+                    (question.answer(n, d), quotient),
+                    "{n:#x}, {d:#x} by {method} ({variant})\n{question:?}"
+                );
+                checked += 1;
+            }
+        }
+    }
+    assert!(checked > 1_000_000, "{checked}");
 }
 
 #[test]

@@ -144,6 +144,8 @@ fn signed_quotient(problem: &RunTimeProblem) -> Draft {
     let sign = builder.sign_mask(if problem.divisor_signed { floor } else { n });
     let q = builder.sub(floor, sign);
     let r = builder.less_multiple(n, q, divisor);
+    // A negative divisor makes the quotient negative, also where the numerator never is.
+    let q = builder.resize(q, problem.question.ty.width, true);
     Draft { quotient: Some(q), ..Draft::new(builder, Answer::Remainder(r)) }.labelled("signed")
 }
 
