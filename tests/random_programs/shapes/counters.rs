@@ -111,6 +111,23 @@ pub fn by_a_length(w: &Writer) -> Value {
     })
 }
 
+/// The neighbours of `x` in a row that wraps, after clang has moved the constant part of the row's
+/// width into the start of the counter.
+pub fn in_a_row(w: &Writer) -> Value {
+    let (ty, miss) = (w.dice.int(&[32, 64]), w.miss(2));
+    let [any, other] = w.arguments(ty.width).map(|each| w.and(each, 30));
+    let (part, start) = (w.constant(ty.width, 20), w.constant(ty.width, 20u128.wrapping_neg()));
+    let (width, limit) = (w.add(any, part), if miss == 1 { other } else { any });
+    let counted = Loop { cond: IntCC::NotEqual, copies: 1, ..Loop::between(w, ty, start, limit) };
+    let distance = if miss == 2 { 40 } else { 1 };
+    counted.sum(w, |i| {
+        let right = w.rem(ty, w.add(i, 20 + distance), width);
+        let left = w.rem(ty, w.add(w.add(any, i), 40 - distance), width);
+        let left = w.aim(left, Claim::GuessedRing, &[2]);
+        w.add(w.mul(w.aim(right, Claim::GuessedRing, &[1, 2]), 3), left)
+    })
+}
+
 /// A counter of its own, which some trips skip or reset.
 pub fn irregular(w: &Writer) -> Value {
     let (ty, miss) = (w.dice.int(&[8, 32, 64]), w.miss(3));

@@ -28,7 +28,7 @@ macro_rules! shapes {
 
 pub const SHAPES: &[Shape] = shapes! {
     apart: family, both_signs, stale_divisor, nest_beside_a_quotient, constant_behind_a_branch;
-    counters: bounded, resumed, by_a_length, irregular, with_its_negation;
+    counters: bounded, resumed, by_a_length, in_a_row, irregular, with_its_negation;
     divisors: shifted, chosen, from_another_site, from_a_wide_site, loaded, rarely_changed, loaded_behind_a_test, short_walk;
     floored: by_a_constant, by_a_power_of_two, by_an_invariant;
     products: factorial, polynomial, hash, butterflies, power, independent, scaled_sum, running_sum;

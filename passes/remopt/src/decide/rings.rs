@@ -24,6 +24,22 @@ pub(super) struct Rings<'a> {
     pub plain: &'a Proposal,
 }
 
+#[derive(Default)]
+struct Terms {
+    added: Vec<Value>,
+    subtracted: Vec<Value>,
+    divisors: u32,
+    offset: u128,
+}
+
+impl Terms {
+    /// Counts a divisor, whose constant part was in the offset.
+    fn take_divisor(&mut self, constant: u128, width: u32) {
+        self.divisors += 1;
+        self.offset = self.offset.wrapping_sub(constant) & mask(width);
+    }
+}
+
 impl Rings<'_> {
     fn shaped(&self, shape: Shape, factor: Option<Value>) -> Proposal {
         Proposal::new(
@@ -80,7 +96,7 @@ impl Rings<'_> {
             .then(|| self.shaped(Shape::BelowTwice, None))
     }
 
-    /// An index plus a small step, a residue plus another, or any sum that adds the divisor itself,
+    /// An index or a counter plus a small step, a residue plus another, or any sum that adds the divisor itself,
     /// which a program does to keep a difference of residues from being negative.
     pub fn guessed(&self) -> Option<Proposal> {
         let (facts, question) = (self.facts, self.plain.question);
@@ -94,30 +110,18 @@ impl Rings<'_> {
             .then_some(())?;
         let result = self.group.leader().result(facts.func);
         let is_residue = |value: Value| facts.is_likely_remainder(value, divisor, result);
-        let opens = |value: Value| {
-            matches!(definition(facts.func, value), Some((Opcode::Iadd | Opcode::Isub, _)))
-                && !facts.same(value, divisor)
-                && !facts.is_written_out(value)
-        };
-        let sum = facts.sum(numerator, MOST_DEPTH, &opens);
-        let (mut added, mut subtracted, mut divisors) = (Vec::new(), Vec::new(), 0);
-        for (term, multiple) in sum.terms {
-            match (term, multiple) {
-                (Term::Value(value), 1) if facts.likely_same(value, divisor) => divisors += 1,
-                (Term::Value(value), 1) => added.push(value),
-                (Term::Value(value), all) if all == mask(question.ty.width) => {
-                    subtracted.push(value)
-                }
-                _ => return None,
-            }
-        }
+        let Terms { added, subtracted, divisors, offset } = self.terms()?;
         let constant = question.divisor.as_constant().map(|bits| question.ty.magnitude(bits));
-        let mut offset = sum.offset;
-        if let Some(d) = constant.filter(|&d| offset == d || offset == d - 1) {
-            (offset, divisors) = (offset.wrapping_sub(d) & mask(question.ty.width), 1);
-        }
-        let is_near = offset <= MOST_STEPS || question.ty.negate(offset) <= MOST_STEPS;
+        // Clang moves constants into the start of a counter.
+        let starts = added.iter().filter_map(|&each| facts.constant(facts.counter(each)?.start));
+        let first = starts.fold(offset, u128::wrapping_add) & mask(question.ty.width);
+        let is_near = [offset, first]
+            .into_iter()
+            .any(|offset| offset.min(question.ty.negate(offset)) <= MOST_STEPS);
         let is_likely = match (divisors, &added[..], &subtracted[..]) {
+            (0, &[index], []) if constant.is_none() && facts.likely_spans(index, divisor) => {
+                first <= MOST_STEPS
+            }
             (0, &[index], []) => (1..=MOST_STEPS).contains(&offset) && is_residue(index),
             (0, &[a, b], []) => offset == 0 && is_residue(a) && is_residue(b) && self.keeps_signs(),
             (1, &[a], _) if constant.is_some() => {
@@ -150,6 +154,35 @@ impl Rings<'_> {
             None => (self.shaped(Shape::BelowTwice, None), Premise::BelowTwice(numerator)),
         };
         Some(Proposal { guesses: vec![guess], ..proposal })
+    }
+
+    /// The numerator as a sum and difference of values, of which some may be the divisor.
+    fn terms(&self) -> Option<Terms> {
+        let (facts, Question { ty, divisor: kind, .. }) = (self.facts, self.plain.question);
+        let Operands { numerator, divisor, .. } = self.plain.operands;
+        let (base, beyond) = facts.offset(divisor);
+        let opens = |value: Value| {
+            matches!(definition(facts.func, value), Some((Opcode::Iadd | Opcode::Isub, _)))
+                && !facts.same(value, base)
+                && !facts.is_written_out(value)
+        };
+        let sum = facts.sum(numerator, MOST_DEPTH, &opens);
+        let mut terms = Terms { offset: sum.offset, ..Terms::default() };
+        for (term, multiple) in sum.terms {
+            match (term, multiple) {
+                (Term::Value(value), 1) if facts.likely_same(value, base) => {
+                    terms.take_divisor(beyond, ty.width)
+                }
+                (Term::Value(value), 1) => terms.added.push(value),
+                (Term::Value(value), all) if all == mask(ty.width) => terms.subtracted.push(value),
+                _ => return None,
+            }
+        }
+        let constant = kind.as_constant().map(|bits| ty.magnitude(bits));
+        if let Some(d) = constant.filter(|&d| terms.offset == d || terms.offset == d - 1) {
+            terms.take_divisor(d, ty.width);
+        }
+        Some(terms)
     }
 
     /// A residue by this divisor, or a value that is read from memory where others are stored.

@@ -1,16 +1,34 @@
-//! Keeps the steps of an unrolled loop in their order.
+//! Keeps the steps of a loop in their order.
 //!
 //! Cranelift's optimiser leaves loads where they are, and puts a pure instruction just ahead of the
 //! first impure one that needs it. So a loop that folds eight results into one value loads eight
-//! times before it computes anything, and spills.
+//! times before it computes anything, and spills. And a result that both sides of a branch need is
+//! computed on each side, only after the branch has been predicted rightly.
 
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
-use cranelift_codegen::ir::{Function, Inst, InstBuilder, types};
+use cranelift_codegen::ir::{Function, Inst, InstBuilder, Value, types};
+
+use crate::ir::{Loop, Structure, Uses};
+
+const MOST_USES: usize = 16;
 
 /// The last of one site's consumers before they meet those of the `next` site.
 pub(super) fn last_of_its_own(consumers: &[Inst], next: &[Inst]) -> Option<Inst> {
     let met = consumers.iter().position(|inst| next.contains(inst))?;
     consumers[..met].last().copied()
+}
+
+/// Whether several blocks of the loop use the value.
+pub(super) fn is_used_apart(
+    func: &Function,
+    (structure, uses): (&Structure, &Uses),
+    value: Value,
+    of: Loop,
+) -> bool {
+    let blocks = uses.of(value).take(MOST_USES).filter_map(|user| func.layout.inst_block(user));
+    let mut inside =
+        blocks.filter(|&block| structure.is_reachable(block) && structure.contains(of, block));
+    inside.next().is_some_and(|first| inside.any(|block| block != first))
 }
 
 /// Has `inst` computed where it stands. The optimiser takes an `isplit` for impure, and the back

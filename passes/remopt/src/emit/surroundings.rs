@@ -1,13 +1,14 @@
 //! Tunes the code around rewritten sites in loops: their order, the counters that their tests add
 //! to, and the branches that they decide. None of it changes a result.
 
-use cranelift_codegen::ir::{Block, Function, Inst, Opcode};
+use cranelift_codegen::ir::{Block, Function, Inst, Opcode, Value};
 use remopt_core::plan::table::Family;
+use remopt_core::question::{Pace, Question};
 
 use super::branches::rare_side;
 use super::consumers::consumers;
 use super::counting::Counting;
-use super::order::{hold_in_place, last_of_its_own};
+use super::order::{hold_in_place, is_used_apart, last_of_its_own};
 use crate::decide::Rewrite;
 use crate::ir::{Structure, Uses};
 use crate::options::Options;
@@ -18,28 +19,41 @@ pub(super) struct Surroundings {
     /// Instructions that may add a test to a counter.
     counts: Vec<Inst>,
     held: Vec<Inst>,
+    /// Results that are to be computed at their sites.
+    early: Vec<Value>,
     rare: Vec<Block>,
 }
 
 impl Surroundings {
     /// Reads the function before any edit.
-    pub fn new(
+    pub fn new<'a>(
         func: &Function,
         (structure, uses): (&Structure, &Uses),
-        rewrites: &[Rewrite],
+        rewrites: &'a [Rewrite],
         options: &Options,
     ) -> Self {
         let (mut found, mut previous) = (Self::default(), Vec::new());
-        let in_loop = |rewrite: &&Rewrite| {
+        let in_loop = |rewrite: &'a Rewrite| {
             let block = func.layout.inst_block(rewrite.members[0].divide);
-            options.family != Family::Other
-                && block.is_some_and(|block| structure.innermost(block).is_some())
+            Some((
+                rewrite,
+                structure.innermost(block.filter(|_| options.family != Family::Other)?)?,
+            ))
         };
-        for rewrite in rewrites.iter().filter(in_loop) {
+        for (rewrite, around) in rewrites.iter().filter_map(in_loop) {
             let Some(plan) = rewrite.answer.plans().next() else { continue };
             let consumers = consumers(func, uses, rewrite);
             if options.optimising && is_short_of_registers(func, rewrite, plan, &consumers) {
                 found.held.extend(last_of_its_own(&previous, &consumers));
+            }
+            // Cranelift defers its own sequence for a constant too, which pays if no trip waits for it.
+            let Question { divisor, setting, .. } = plan.question;
+            let is_urgent = divisor.as_constant().is_none() || setting.pace == Pace::Latency;
+            if options.optimising && is_urgent {
+                let values = rewrite.members.iter().filter_map(|member| member.value);
+                found.early.extend(
+                    values.filter(|&value| is_used_apart(func, (structure, uses), value, around)),
+                );
             }
             for test in rewrite.members.iter().flat_map(|member| &member.tests) {
                 found.rare.extend(rare_side(func, (structure, uses), &plan.question, test));
@@ -69,7 +83,10 @@ impl Surroundings {
                 counting.rewrite(func, inst);
             }
         }
-        for inst in self.held {
+        let definition =
+            |&value: &Value| func.dfg.value_def(func.dfg.resolve_aliases(value)).inst();
+        let early: Vec<Inst> = self.early.iter().filter_map(definition).collect();
+        for inst in self.held.into_iter().chain(early) {
             if remains(func, inst) && !counting.has(func, inst) {
                 hold_in_place(func, inst);
             }

@@ -2,9 +2,10 @@
 //! rest: a wrong one costs time, and most if the data makes the guard hard to predict.
 
 use cranelift_codegen::ir::{Inst, InstructionData, Opcode, Value};
+use remopt_core::arith::bits;
 
 use super::knowledge::{Facts, Point};
-use crate::ir::insts::{address, cond, defining, definition, is_divide, unary};
+use crate::ir::insts::{address, cond, defining, definition, is_divide, unary, width};
 
 /// How many values back the origin of a value is looked for.
 const MOST_ORIGINS: usize = 16;
@@ -12,6 +13,8 @@ const MOST_ORIGINS: usize = 16;
 const MOST_DISTANCE: usize = 40;
 /// Two accesses with constant bases at most this far apart are taken to be in one array.
 const MOST_STATIC_DISTANCE: u64 = 1 << 14;
+/// How far an unrolled loop's limit may be from the size that it counts to.
+const MOST_EXCESS: u128 = 8;
 
 /// The parts of an address that are not scaled, and so may be the start of an array.
 #[derive(Default)]
@@ -48,6 +51,20 @@ impl Facts<'_> {
             }
             false
         })
+    }
+
+    /// Whether the value is a counter whose loop moves it about as far as the divisor.
+    pub fn likely_spans(&self, value: Value, divisor: Value) -> bool {
+        let spans = || {
+            let counter = self.counter(value).filter(|counter| counter.step > 0)?;
+            let exit = self.exit(counter.of).filter(|exit| exit.counter.step == counter.step)?;
+            let [(limit, beyond), (base, size)] = [exit.limit?, divisor].map(|it| self.offset(it));
+            let first = self.constant(exit.counter.start)?.wrapping_add(exit.offset);
+            let excess = beyond.wrapping_sub(first).wrapping_sub(size);
+            let excess = bits::signed(excess, width(self.func, divisor));
+            Some(excess.unsigned_abs() <= MOST_EXCESS && self.likely_same(limit, base))
+        };
+        spans() == Some(true)
     }
 
     /// The divides near this one in its block, itself included.

@@ -64,7 +64,8 @@ pub(super) fn drafts(problem: &RunTimeProblem) -> Result<Vec<Draft>, Decline> {
         all.push(shifted(problem));
     }
     all.push(barrett(problem));
-    if !is_narrow {
+    // Short loops overlap one another in the processor, so there the extra operations lose.
+    if !is_narrow && problem.question.setting.runs_long {
         all.push(early_limit(problem));
     }
     Ok(all)
