@@ -208,6 +208,19 @@ fn quotients_and_signed_remainders_at_128_bits() {
     }
 }
 
+#[test]
+fn words_fold_only_by_divisors_of_2_to_the_64_less_1() {
+    for ty in types(128) {
+        for divisor in [5, 7, 10, 641, (1 << 32) + 1, u64::MAX.into()] {
+            let question = Question::new(ty, divisor);
+            let mut folded = candidates(&question);
+            folded.retain(|candidate| candidate.variant.contains("folded"));
+            assert_eq!(folded.is_empty(), [7, 10].contains(&divisor), "{question}");
+            folded.iter().for_each(|candidate| assert_proved(&question, candidate));
+        }
+    }
+}
+
 fn fails_somewhere(question: &Question, recipe: &Recipe) -> bool {
     let divisor = question.divisor.as_constant().unwrap();
     (0..256).any(|numerator| {

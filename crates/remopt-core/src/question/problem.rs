@@ -96,6 +96,17 @@ impl Problem {
         }
     }
 
+    /// The remainder of two words as that of one, if `2^64 mod d` is 1. The words then weigh the
+    /// same, so their sum with its carry added back has the same remainder.
+    pub fn folded(&self) -> Option<Self> {
+        let is_wide = self.word() == 128 && !self.is_signed();
+        (is_wide && self.goal == Goal::Remainder && (1 << 64) % self.d == 1).then_some(())?;
+        let (mut prefix, n) = self.start(128);
+        let numerator = prefix.fold_words(n);
+        let (above, shape, period_start) = (mask(64), Shape::Plain, None);
+        Some(Self { above, shape, period_start, prefix, numerator, ..*self })
+    }
+
     /// A floored problem as an unsigned one, on `n` plus a multiple of `d`, if that fits.
     pub fn raised(&self) -> Option<Self> {
         let (width, multiple, above) = if self.d.is_power_of_two() {

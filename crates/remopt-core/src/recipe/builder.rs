@@ -145,6 +145,15 @@ impl Builder {
         self.binary(Binary::Concat, low, high)
     }
 
+    /// The sum of the two words, with its carry added back.
+    pub fn fold_words(&mut self, value: Reg) -> Reg {
+        let (low, high) = self.split(value);
+        // Adding the words to themselves swapped leaves that sum in the high word.
+        let swapped = self.binary(Binary::Concat, high, low);
+        let doubled = self.add(value, swapped);
+        self.split(doubled).1
+    }
+
     /// The low word of `(high, low) >> amount`, for an amount below 64.
     pub fn funnel(&mut self, low: Reg, high: Reg, amount: u32) -> Reg {
         if amount == 0 {

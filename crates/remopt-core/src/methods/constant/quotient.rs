@@ -31,6 +31,10 @@ struct Floor {
 
 pub(crate) fn offer(problem: &Problem) -> Result<Vec<Draft>, Decline> {
     require(!problem.d.is_power_of_two(), Decline::PowerOfTwo)?;
+    if let Some(folded) = problem.folded() {
+        let of_both_words = |draft: Draft| Draft { quotient: None, ..draft }.tuned("folded", true);
+        return Ok(offer(&folded)?.into_iter().map(of_both_words).collect());
+    }
     let word = problem.word();
     require(word <= 64, Decline::NumeratorTooLarge)?;
     let classic = high_product(problem, word);

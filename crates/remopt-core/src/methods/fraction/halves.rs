@@ -22,11 +22,7 @@ pub(super) fn fractions(problem: &Problem) -> Vec<Fraction> {
     }
     let (mut builder, mut n) = problem.start(word);
     if word == 128 {
-        let (low, high) = builder.split(n);
-        // Adding the words to themselves swapped leaves that sum in the high word.
-        let swapped = builder.binary(Binary::Concat, high, low);
-        let doubled = builder.add(n, swapped);
-        n = builder.split(doubled).1;
+        n = builder.fold_words(n);
     }
     let c = builder.constant(64, c);
     let product = builder.binary(Binary::MulWide, c, n);
