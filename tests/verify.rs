@@ -40,7 +40,7 @@ fn each_site_says_how_it_was_checked() {
         );
         assert_contains(
             &report,
-            &["edge and random divisors", "16 rewrites proved, 0 only tested, 0 wrong"],
+            &["edge and random divisors", "18 rewrites proved, 0 only tested, 0 wrong"],
         );
     }
 }
