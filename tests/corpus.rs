@@ -49,8 +49,9 @@ fn all_of_sqlite_is_rewritten_and_compiles() {
     assert_contains(
         &summary,
         &[
-            "x86_64: 1970 functions compiled, 103 sites",
-            "aarch64: 1970 functions compiled, 103 sites",
+            "x86_64: 1970 functions compiled, 110 sites",
+            "aarch64: 1970 functions compiled, 110 sites",
+            "x86_64: besides those, 197 quotients",
             "hoisted",
         ],
     );

@@ -35,7 +35,9 @@ pub fn arithmetic(w: &Writer, a: Value) -> Value {
         4 => {
             let b = input_or_constant(w, width);
             let condition = w.test(w.dice.pick(IntCC::all()), a, b);
-            w.select(condition, a, if w.dice.one_in(2) { b } else { input_or_constant(w, width) })
+            let other = if w.dice.one_in(2) { b } else { input_or_constant(w, width) };
+            // Cranelift would make this a minimum or maximum, which it cannot compile at 128 bits.
+            w.select(condition, a, if width == 128 { w.add(other, 1) } else { other })
         }
         5 => {
             let other = w.resize(w.dice.one_in(2), a, w.dice.pick(&[8, 16, 32, 64]));

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
-use super::facts::FunctionFacts;
+use super::facts::{FunctionFacts, SiteFacts};
 use crate::console::counted;
 use crate::error::printable;
 
@@ -34,8 +34,28 @@ pub struct Totals(Vec<TargetTotals>);
 struct TargetTotals {
     target: String,
     functions: usize,
-    /// By method, or by the reason for having none.
-    sites: BTreeMap<(bool, String), usize>,
+    sites: Tally,
+    quotients: Tally,
+}
+
+/// Counts by method, or by the reason for having none.
+#[derive(Default)]
+struct Tally(BTreeMap<(bool, String), usize>);
+
+impl Tally {
+    fn count(&mut self, sites: &[SiteFacts]) {
+        for site in sites {
+            let key = (site.outcome == "left", site.method.unwrap_or(&site.description).to_owned());
+            *self.0.entry(key).or_default() += 1;
+        }
+    }
+
+    fn write(&self, noun: &str, out: &mut impl Write) -> io::Result<()> {
+        let rewritten: usize =
+            self.0.iter().filter(|((left, _), _)| !left).map(|(_, count)| count).sum();
+        writeln!(out, "{}, {rewritten} rewritten", counted(self.0.values().sum::<usize>(), noun))?;
+        self.0.iter().try_for_each(|((_, what), count)| writeln!(out, "{count:>7}  {what}"))
+    }
 }
 
 impl Totals {
@@ -46,27 +66,22 @@ impl Totals {
             self.0.push(TargetTotals { target: facts.target.clone(), ..TargetTotals::default() });
         }
         self.0[index].functions += usize::from(facts.fault.is_none());
-        for site in facts.divides() {
-            let key = (site.outcome == "left", site.method.unwrap_or(&site.description).to_owned());
-            *self.0[index].sites.entry(key).or_default() += 1;
-        }
+        self.0[index].sites.count(&facts.sites);
+        self.0[index].quotients.count(&facts.quotients);
     }
 
     pub fn has_sites(&self) -> bool {
-        self.0.iter().any(|totals| !totals.sites.is_empty())
+        self.0.iter().any(|totals| !totals.sites.0.is_empty() || !totals.quotients.0.is_empty())
     }
 
     pub fn write(&self, out: &mut impl Write) -> io::Result<()> {
-        for TargetTotals { target, functions, sites } in &self.0 {
-            let rewritten: usize =
-                sites.iter().filter(|((left, _), _)| !left).map(|(_, count)| count).sum();
-            let all = counted(sites.values().sum::<usize>(), "site");
-            writeln!(
-                out,
-                "\n{target}: {} compiled, {all}, {rewritten} rewritten",
-                counted(functions, "function")
-            )?;
-            sites.iter().try_for_each(|((_, what), count)| writeln!(out, "{count:>7}  {what}"))?;
+        for TargetTotals { target, functions, sites, quotients } in &self.0 {
+            write!(out, "\n{target}: {} compiled, ", counted(functions, "function"))?;
+            sites.write("site", out)?;
+            if !quotients.0.is_empty() {
+                write!(out, "{target}: besides those, ")?;
+                quotients.write("quotient", out)?;
+            }
         }
         Ok(())
     }

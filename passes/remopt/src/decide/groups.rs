@@ -85,7 +85,10 @@ impl Group {
     pub fn place(&mut self, facts: &Facts<'_>, may_hoist: impl FnOnce(&Self) -> bool) {
         self.innermost = facts.structure.innermost(self.block);
         self.is_opaque = self.has_opaque_operands(facts) && !may_hoist(self);
-        let Some(around) = self.innermost.filter(|_| !self.is_opaque) else { return };
+        // A loop that divides what it loads may do little else.
+        let may_bound_loop = !self.is_opaque
+            || (self.constant.is_some() && facts.is_loaded(self.leader().numerator));
+        let Some(around) = self.innermost.filter(|_| may_bound_loop) else { return };
         let results = self.members.iter().map(|member| facts.func.dfg.first_result(member.divide));
         self.dependents = facts.dependents(&results.collect::<Vec<_>>(), around);
         self.pace = facts.pace(self.leader().numerator, &self.dependents, around);

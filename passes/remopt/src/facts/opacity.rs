@@ -36,6 +36,10 @@ impl Facts<'_> {
             })
     }
 
+    pub fn is_loaded(&self, value: Value) -> bool {
+        defining(self.func, self.source(value)).is_some_and(|data| data.opcode().can_load())
+    }
+
     fn has_opaque_origin(&self, value: Value) -> bool {
         let has_no_rule = |value: Value| rule(self.func, self.source(value)).is_none();
         match definition(self.func, value) {
