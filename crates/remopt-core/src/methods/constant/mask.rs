@@ -31,9 +31,9 @@ pub(crate) fn offer(problem: &Problem) -> Result<Vec<Draft>, Decline> {
             // Nothing here needs the upper bits, so extending a narrow numerator would only add a step.
             let (builder, n) = problem.start(problem.width);
             let shifted = (width <= 64).then(|| signed(builder.clone(), n, d, bias_by_shifts));
-            // The select saves a cycle. For a quotient that nothing waits for, it measures up to 12%
+            // The select saves a cycle. Where nothing waits for the result, it measures up to 12%
             // behind the shifts.
-            let may_lose = problem.goal == Goal::Quotient && problem.pace == Pace::Throughput;
+            let may_lose = problem.pace == Pace::Throughput;
             let selected = (shifted.is_none() || !may_lose)
                 .then(|| signed(builder, n, d, bias_by_select).labelled("select"));
             return Ok(shifted.into_iter().chain(selected).collect());
