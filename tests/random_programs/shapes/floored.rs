@@ -71,6 +71,19 @@ pub fn by_a_power_of_two(w: &Writer) -> Value {
     with_divisor(w, |ty| 1 << w.dice.within(1..u128::from(ty.width) - 2))
 }
 
+/// By 2, a branch can floor a remainder through tests alone.
+pub fn by_tests_alone(w: &Writer) -> Value {
+    let (ty, miss) = (Int { width: w.dice.pick(&[8, 32, 64]), signed: true }, w.miss(2));
+    let [n] = w.arguments(ty.width);
+    let r = w.rem(ty, n, w.constant(ty.width, if miss == 1 { 3 } else { 2 }));
+    w.aim(r, Claim::Floored, &[1, 2]);
+    let negative = w.compare(NEGATIVE, r, w.constant(ty.width, 0));
+    if miss == 2 {
+        return if_else(w, negative, || n, || n);
+    }
+    if_else(w, negative, || w.constant(8, 1), || w.compare(IntCC::SignedGreaterThan, r, 0))
+}
+
 pub fn by_an_invariant(w: &Writer) -> Value {
     let (ty, miss) = (Int { width: w.dice.pick(&[8, 32, 64]), signed: true }, w.miss(5));
     let [n, d] = w.arguments(ty.width);

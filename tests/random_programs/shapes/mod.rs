@@ -30,7 +30,7 @@ pub const SHAPES: &[Shape] = shapes! {
     apart: family, both_signs, stale_divisor, nest_beside_a_quotient, constant_behind_a_branch;
     counters: bounded, resumed, by_a_length, in_a_row, irregular, with_its_negation;
     divisors: shifted, chosen, from_another_site, from_a_wide_site, loaded, rarely_changed, loaded_behind_a_test, short_walk;
-    floored: by_a_constant, by_a_power_of_two, by_an_invariant;
+    floored: by_a_constant, by_a_power_of_two, by_tests_alone, by_an_invariant;
     products: factorial, polynomial, hash, butterflies, power, independent, scaled_sum, running_sum;
     quotients: by_a_constant, exact, constant_pair, digits, by_an_invariant, coordinates, long_division;
     ranges: behind_a_branch, clamped_by_a_select, chosen_by_a_select, behind_a_trap, behind_a_table, below_the_divisor;

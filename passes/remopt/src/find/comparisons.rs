@@ -3,14 +3,18 @@
 use cranelift_codegen::ir::{Inst, InstructionData, Opcode, Value};
 use remopt_core::arith::bits::Cond;
 
-use super::division::{Division, Test};
+use super::division::{Division, Kind, Test};
 use crate::facts::Facts;
 use crate::ir::insts::{cond, width};
 
 /// Lists the tests, and forgets the value if nothing else uses it.
 pub(super) fn separate(facts: &Facts<'_>, division: &mut Division) {
     let Some(value) = division.value else { return };
-    if width(facts.func, value) != division.ty.width {
+    // Where a branch does the flooring, the tests are part of the spelling: they ask about the
+    // truncated remainder.
+    let is_floored_by_branch =
+        division.kind == Kind::Floored && value == facts.func.dfg.first_result(division.divide);
+    if is_floored_by_branch || width(facts.func, value) != division.ty.width {
         return;
     }
     let tests: Option<Vec<Test>> =

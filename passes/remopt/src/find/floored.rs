@@ -193,23 +193,27 @@ impl<'a> Evaluation<'a> {
         let [Some(a), Some(b), Some(c)] = [0, 1, 2].map(|case| self.way(branch, case)) else {
             return false;
         };
-        let agrees = |index: usize| {
-            let [Some(x), Some(y), Some(z)] =
-                [a, b, c].map(|edge| edge.argument(self.facts.func, index))
-            else {
-                return false;
+        let passed =
+            |index: usize| match [a, b, c].map(|edge| edge.argument(self.facts.func, index)) {
+                [Some(x), Some(y), Some(z)] => Some([x, y, z]),
+                _ => None,
             };
-            let forms = [(x, 0), (y, 1), (z, 2)].map(|(passed, case)| self.form(passed, case));
-            (x == y && y == z && self.forms(x).is_none())
-                || matches!(forms, [Some(x), Some(y), Some(z)] if self.is_floored([x, y, z]))
+        let is_unaffected = |index: usize| {
+            passed(index).is_some_and(|[x, y, z]| x == y && y == z && self.forms(x).is_none())
         };
+        let is_floored = |index: usize| {
+            let forms = [0, 1, 2].map(|case| self.form(passed(index)?[case], case));
+            matches!(forms, [Some(x), Some(y), Some(z)] if self.is_floored([x, y, z]))
+        };
+        let mut parameters = 0..dfg.num_block_params(a.to);
         let has_divide = |&(value, _): &(Value, _)| {
             !is_pure(self.facts.func, dfg.value_def(value).unwrap_inst())
         };
         a.to == b.to
             && b.to == c.to
             && a != c
-            && (0..dfg.num_block_params(a.to)).all(agrees)
+            && parameters.clone().any(is_floored)
+            && parameters.all(|index| is_floored(index) || is_unaffected(index))
             && !self.known[1..].iter().any(has_divide)
             && self.is_closed(self.known.len(), &[branch, a.branch, b.branch, c.branch])
     }
