@@ -13,5 +13,6 @@ mod released;
 mod run_lines;
 mod scaling;
 mod self_check;
+mod shared_tables;
 mod support;
 mod verify;

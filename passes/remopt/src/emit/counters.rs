@@ -5,8 +5,8 @@ use remopt_core::arith::bits::Cond;
 use remopt_core::recipe::Input;
 
 use super::constants;
+use super::edges::append_argument;
 use super::lower::compare_with;
-use super::preheader::edit_call;
 use super::steps::{Place, Scope, Steps};
 use crate::decide::Stepped;
 use crate::ir::{Loop, Structure};
@@ -48,7 +48,7 @@ impl Ring<'_> {
         let last = all[self.stepped.step];
         let back_edges = structure.back_edges(self.of).map(|edge| (edge.branch, edge.index, last));
         for (branch, index, passed) in back_edges.chain([(self.ahead.before, 0, first)]) {
-            edit_call(func, branch, index, |call, pool| call.append_argument(passed, pool));
+            append_argument(func, branch, index, passed);
         }
         all
     }

@@ -6,6 +6,7 @@ mod constants;
 mod consumers;
 mod counters;
 mod counting;
+mod edges;
 mod extend;
 mod guards;
 mod lower;

@@ -2,28 +2,37 @@
 
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::{
-    BlockArg, BlockCall, Function, Inst, InstBuilder, InstBuilderBase, Opcode, SourceLoc, Value,
-    ValueListPool,
+    BlockArg, Function, Inst, InstBuilder, InstBuilderBase, Opcode, SourceLoc, Value,
 };
 
+use super::edges::Redirector;
 use super::steps::{Place, Scope};
 use crate::facts::Invariant;
 use crate::ir::{Edge, Loop, Map, Structure};
 
 pub(super) struct Preheaders<'a> {
     structure: &'a Structure,
+    redirector: Redirector,
     jumps: Map<Loop, Inst>,
     values: Map<(Loop, Invariant), Value>,
 }
 
 impl<'a> Preheaders<'a> {
     pub fn new(structure: &'a Structure) -> Self {
-        Self { structure, jumps: Map::default(), values: Map::default() }
+        Self {
+            structure,
+            redirector: Redirector::default(),
+            jumps: Map::default(),
+            values: Map::default(),
+        }
     }
 
     /// The place before the `jump` by which the loop is entered.
     pub fn place(&mut self, func: &mut Function, of: Loop, srcloc: SourceLoc) -> Place {
-        let before = *self.jumps.entry(of).or_insert_with(|| single_jump(func, self.structure, of));
+        let before = *self
+            .jumps
+            .entry(of)
+            .or_insert_with(|| single_jump(func, self.structure, &mut self.redirector, of));
         Place { before, scope: Scope::AheadOf(of), srcloc }
     }
 
@@ -56,7 +65,12 @@ fn compute(cursor: &mut FuncCursor<'_>, invariant: &Invariant) -> Value {
 }
 
 /// The loop's only entry, in a new block unless there is just one `jump` already.
-fn single_jump(func: &mut Function, structure: &Structure, Loop(header): Loop) -> Inst {
+fn single_jump(
+    func: &mut Function,
+    structure: &Structure,
+    redirector: &mut Redirector,
+    Loop(header): Loop,
+) -> Inst {
     let entries: Vec<&Edge> = structure.entries(header).collect();
     if let [edge] = entries[..]
         && func.dfg.insts[edge.branch].opcode() == Opcode::Jump
@@ -74,20 +88,7 @@ fn single_jump(func: &mut Function, structure: &Structure, Loop(header): Loop) -
     let arguments: Vec<BlockArg> =
         types.into_iter().map(|ty| dfg.append_block_param(preheader, ty).into()).collect();
     for edge in entries {
-        edit_call(func, edge.branch, edge.index, |call, pool| call.set_block(preheader, pool));
+        redirector.redirect(func, edge, preheader);
     }
     FuncCursor::new(func).at_bottom(preheader).ins().jump(header, &arguments)
-}
-
-/// Changes one destination of a branch.
-pub(super) fn edit_call(
-    func: &mut Function,
-    branch: Inst,
-    index: u32,
-    edit: impl FnOnce(&mut BlockCall, &mut ValueListPool),
-) {
-    let dfg = &mut func.dfg;
-    let destinations =
-        dfg.insts[branch].branch_destination_mut(&mut dfg.jump_tables, &mut dfg.exception_tables);
-    edit(&mut destinations[index as usize], &mut dfg.value_lists);
 }
