@@ -50,6 +50,7 @@ fn any_options(hoist: Option<bool>, dice: &Dice) -> Options {
         hoist,
         // This also tests each fact that a rewrite relies on against execution.
         self_check: dice.one_in(2),
+        constant_time: false,
     }
 }
 

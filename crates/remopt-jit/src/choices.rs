@@ -41,6 +41,11 @@ pub struct Choices {
     /// Keep each divide beside its rewrite, and trap where they differ
     #[arg(long, global = true)]
     self_check: bool,
+
+    /// Keep numerators secret: add no branch or divide that depends on one, and replace every
+    /// divide by a constant
+    #[arg(long, global = true)]
+    constant_time: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -127,6 +132,7 @@ impl Choices {
             hoist: hoist == Some(true),
             no_hoist: hoist == Some(false),
             self_check: self.self_check || other.self_check,
+            constant_time: self.constant_time || other.constant_time,
         }
     }
 
@@ -156,6 +162,7 @@ impl Choices {
             },
             hoist: self.hoisting(),
             self_check: self.self_check,
+            constant_time: self.constant_time,
         }
     }
 }

@@ -20,14 +20,18 @@ pub struct Options {
     /// `None` leaves it to the pass.
     pub hoist: Option<bool>,
     pub self_check: bool,
+    pub constant_time: bool,
     /// Overrides the file's `set opt_level`.
     pub opt_level: Option<OptLevel>,
 }
 
 impl Options {
     pub fn pass(&self, isa: &dyn TargetIsa) -> Pass {
-        let pass =
-            Pass::new(isa).self_check(self.self_check).strategy(self.strategy).tune(self.tune);
+        let pass = Pass::new(isa)
+            .self_check(self.self_check)
+            .constant_time(self.constant_time)
+            .strategy(self.strategy)
+            .tune(self.tune);
         match self.hoist {
             Some(hoist) => pass.hoist(hoist),
             None => pass,

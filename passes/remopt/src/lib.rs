@@ -30,6 +30,7 @@
 
 #![forbid(unsafe_code)]
 
+mod check;
 mod decide;
 mod emit;
 mod facts;
@@ -51,7 +52,7 @@ pub use pass::Pass;
 pub use remopt_core::Strategy;
 pub use report::{Method, Outcome, Reason, Report, Site};
 #[doc(hidden)]
-pub use {emit::probe, report::Plan};
+pub use {check::compare as check_edits, emit::probe, report::Plan};
 
 #[cfg(all(doctest, feature = "module"))]
 #[doc = include_str!("../../../README.md")]

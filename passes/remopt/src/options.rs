@@ -38,6 +38,8 @@ pub(crate) struct Options {
     pub hoist: Option<bool>,
     pub self_check: bool,
     pub self_check_trap: TrapCode,
+    pub check_edits: bool,
+    pub constant_time: bool,
 }
 
 impl Options {
@@ -55,6 +57,8 @@ impl Options {
             hoist: None,
             self_check: false,
             self_check_trap: TrapCode::unwrap_user(1),
+            check_edits: false,
+            constant_time: false,
         }
     }
 
@@ -69,6 +73,11 @@ impl Options {
             (Family::Aarch64, Tune::AppleM1) => &table::APPLE_M1,
             (Family::Other, _) => &table::CAUTIOUS,
         }
+    }
+
+    /// The trap of the self-check, if that is on.
+    pub fn self_check(&self) -> Option<TrapCode> {
+        self.self_check.then_some(self.self_check_trap)
     }
 
     /// Only Cranelift's optimiser moves code out of loops, and only aarch64 gains by it.

@@ -10,7 +10,7 @@ use crate::facts::Facts;
 use crate::ir::{Structure, Uses, insts};
 use crate::options::{Options, Tune};
 use crate::report::Report;
-use crate::{emit, find};
+use crate::{check, emit, find};
 
 /// The pass with its options. Keep one for many functions: it remembers the sequences it chose.
 ///
@@ -77,20 +77,51 @@ impl Pass {
         self
     }
 
+    /// Sets whether each edited function is compared with the original, by a checker that shares
+    /// no analysis with the pass. A function that fails is left as it was, and
+    /// [`Report::rejection`] says why. This costs compile time, and changes no code.
+    #[must_use]
+    pub fn check_edits(mut self, check_edits: bool) -> Self {
+        self.options.check_edits = check_edits;
+        self
+    }
+
+    /// Sets whether numerators are secret. The pass then adds no branch, divide or address that
+    /// depends on one, and replaces every divide by a constant. Divisors count as public, and
+    /// [`Report::still_dividing`] names the sites that keep a divide instruction.
+    ///
+    /// A quotient still traps on `MIN / -1`. The self-check keeps every divide, and so undoes this.
+    #[must_use]
+    pub fn constant_time(mut self, constant_time: bool) -> Self {
+        self.options.constant_time = constant_time;
+        self
+    }
+
     /// Rewrites the divides of `func`. A function without any costs a quick scan and no allocation.
     pub fn run(&mut self, func: &mut Function) -> Report {
         if !insts::has_divide(func) {
             return Report::default();
         }
+        let original = self.options.check_edits.then(|| func.clone());
+        let mut report = self.rewrite(func);
+        if let Some(original) = original
+            && let Err(fault) = check::compare(&original, func, self.options.self_check())
+        {
+            log::warn!("{}: left as it was: {fault}", func.name);
+            *func = original;
+            report.reject(fault.to_string());
+        }
+        report.all().for_each(|site| log::debug!("{}: {site}", func.name));
+        report
+    }
+
+    fn rewrite(&mut self, func: &mut Function) -> Report {
         let structure = Structure::new(func);
         let uses = Uses::new(func, &structure);
         let facts = Facts::new(func, &structure, &uses);
         let divisions = find::divisions(&facts);
         let (edits, report) = decide::decide(&facts, divisions, &self.options, &mut self.planner);
         emit::apply(func, &structure, &uses, &edits, &self.options);
-
-        let all = report.sites().iter().chain(report.quotients());
-        all.for_each(|site| log::debug!("{}: {site}", func.name));
         report
     }
 

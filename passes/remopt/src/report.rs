@@ -13,6 +13,7 @@ use remopt_core::question::{Question, Want};
 pub struct Report {
     pub(crate) sites: Vec<Site>,
     pub(crate) quotients: Vec<Site>,
+    pub(crate) rejection: Option<String>,
 }
 
 impl Report {
@@ -36,6 +37,31 @@ impl Report {
     pub fn rewritten_quotients(&self) -> usize {
         count_changed(&self.quotients)
     }
+
+    /// The remainders, and then the quotients, that [still divide](Site::still_divides).
+    pub fn still_dividing(&self) -> impl Iterator<Item = &Site> {
+        self.all().filter(|site| site.still_divides())
+    }
+
+    /// Why the function was left as it was, if its edits failed [their check](crate::Pass::check_edits).
+    /// That is a bug in the pass.
+    pub fn rejection(&self) -> Option<&str> {
+        self.rejection.as_deref()
+    }
+
+    pub(crate) fn all(&self) -> impl Iterator<Item = &Site> {
+        self.sites.iter().chain(&self.quotients)
+    }
+
+    /// Takes note that no edit was kept.
+    pub(crate) fn reject(&mut self, why: String) {
+        for site in self.sites.iter_mut().chain(&mut self.quotients) {
+            if !matches!(site.outcome, Outcome::Left(_)) {
+                (site.outcome, site.still_divides) = (Outcome::Left(Reason::Rejected), true);
+            }
+        }
+        self.rejection = Some(why);
+    }
 }
 
 fn count_changed(sites: &[Site]) -> usize {
@@ -44,7 +70,8 @@ fn count_changed(sites: &[Site]) -> usize {
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.sites.iter().try_for_each(|site| writeln!(f, "{site}"))
+        self.sites.iter().try_for_each(|site| writeln!(f, "{site}"))?;
+        self.rejection.iter().try_for_each(|why| writeln!(f, "left as it was: {why}"))
     }
 }
 
@@ -60,6 +87,7 @@ pub struct Site {
     pub(crate) signed: bool,
     pub(crate) divisor: Option<u128>,
     pub(crate) outcome: Outcome,
+    pub(crate) still_divides: bool,
     pub(crate) plans: Vec<Plan>,
 }
 
@@ -104,6 +132,12 @@ impl Site {
     /// What became of the site.
     pub fn outcome(&self) -> Outcome {
         self.outcome
+    }
+
+    /// Whether a divide instruction can still see the numerator: the site was left to Cranelift, or
+    /// its rewrite divides on some path.
+    pub fn still_divides(&self) -> bool {
+        self.still_divides
     }
 
     /// The planner's answers: one for a remainder, or one per test. Not part of the stable interface.
@@ -197,6 +231,8 @@ pub enum Reason {
     Unreachable,
     /// The divisor is invariant in a loop, but the site is likely to run too few times in it.
     FewTrips,
+    /// The function's edits failed their check, and [`Report::rejection`] says why.
+    Rejected,
 }
 
 impl fmt::Display for Reason {
@@ -214,6 +250,7 @@ impl fmt::Display for Reason {
             Self::ProductLive => "the quotient times the divisor is needed anyway",
             Self::Unreachable => "the block is unreachable",
             Self::FewTrips => "too few trips to repay a reciprocal; the option hoist forces one",
+            Self::Rejected => "the function's edits failed their check",
         })
     }
 }

@@ -62,6 +62,7 @@ impl<'a> Ledger<'a> {
                 .then(|| facts.constant(own.divisor).or(divisor))
                 .flatten(),
             outcome,
+            still_divides: matches!(outcome, Outcome::Left(why) if why != Reason::Unreachable),
             plans: answer.map_or_else(Vec::new, |answer| plans(member, answer)),
         });
     }
@@ -77,7 +78,7 @@ impl<'a> Ledger<'a> {
             self.record(&division, Outcome::Left(Reason::Unreachable), None, None);
         }
         let (quotients, sites) = self.sites.into_iter().partition(|site| site.is_quotient);
-        Report { sites, quotients }
+        Report { sites, quotients, rejection: None }
     }
 }
 
