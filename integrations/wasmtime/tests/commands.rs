@@ -104,6 +104,31 @@ fn compare_gives_every_run_the_same_input() {
 }
 
 #[test]
+fn libraries_times_a_folder_of_commands() {
+    let folder = Path::new(FOLDER).join("prebuilt");
+    fs::create_dir_all(&folder).unwrap();
+    for (name, body) in [("first", ""), ("second", ""), ("trapping", "unreachable")] {
+        let module =
+            format!(r#"(module (memory (export "memory") 1) (func (export "_start") {body}))"#);
+        fs::write(folder.join(format!("{name}.wasm")), wat::parse_str(module).unwrap()).unwrap();
+    }
+    let text = run("libraries --quick --prebuilt prebuilt second first", 0);
+    let names: Vec<&str> = text.lines().filter_map(|line| line.split('|').nth(1)).collect();
+    assert_eq!(names[2..], [" second ", " first ", " geometric mean "]);
+
+    for (arguments, expected) in [
+        ("--quick --prebuilt prebuilt", "trapping ended with a trap"),
+        ("--prebuilt prebuilt third", "choose from first, second, trapping"),
+        ("--prebuilt absent", "cannot read absent"),
+        ("erfa", "without --set-aside, the suite has no program `erfa`"),
+        ("--set-aside bc", "the set-aside third has no program `bc`"),
+    ] {
+        let text = run(&format!("libraries {arguments}"), 2);
+        assert!(text.contains(expected), "{text}");
+    }
+}
+
+#[test]
 fn errors_say_what_to_do() {
     for (arguments, expected) in [
         ("absent.wasm", "cannot read absent.wasm"),

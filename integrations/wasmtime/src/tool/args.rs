@@ -24,6 +24,11 @@ pub enum Command {
         run suite --quick --no-hoist ntt radix")]
     Suite(SuiteArgs),
 
+    /// Fetch, build and time published libraries that divide heavily
+    #[command(after_help = "Examples:\n  run libraries --quick eigen libtommath\n  \
+        run libraries --set-aside")]
+    Libraries(LibrariesArgs),
+
     /// Write the CLIF and the machine code of each function that divides, before and after the pass
     #[command(after_help = "Example:\n  run dump --function main app.wasm listings")]
     Dump(DumpArgs),
@@ -71,6 +76,22 @@ pub struct SuiteArgs {
     /// Leave out the native builds, as --quick and --paired do
     #[arg(long)]
     pub no_native: bool,
+    #[command(flatten)]
+    pub effort: EffortArgs,
+    #[command(flatten)]
+    pub pass: PassArgs,
+}
+
+#[derive(Args)]
+pub struct LibrariesArgs {
+    /// The workloads to run [default: all]
+    pub names: Vec<String>,
+    /// Run the third that is set aside from tuning, instead of the rest
+    #[arg(long)]
+    pub set_aside: bool,
+    /// Build nothing, and run the .wasm commands in this folder instead
+    #[arg(long, value_name = "FOLDER", conflicts_with = "set_aside")]
+    pub prebuilt: Option<PathBuf>,
     #[command(flatten)]
     pub effort: EffortArgs,
     #[command(flatten)]

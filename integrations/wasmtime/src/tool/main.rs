@@ -12,6 +12,8 @@ mod exports;
 mod failure;
 mod functions;
 mod guest;
+mod libraries;
+mod lineup;
 mod paired;
 mod placement;
 mod profile;
@@ -36,6 +38,7 @@ fn main() -> ExitCode {
         Command::Profile(args) => profile::command::run(args),
         Command::Compare(args) => compare::run(args),
         Command::Suite(args) => suite::run(args),
+        Command::Libraries(args) => libraries::run(args),
         Command::Dump(args) => dump::run(args),
         Command::CompileTime(args) => compile_time::run(args),
         Command::Exports { files } => exports::run(files),
