@@ -19,7 +19,7 @@ const EXAMPLES: &str = "\
 Examples:
   remopt-jit demo.clif                          stock Cranelift beside remopt
   remopt-jit --run --target aarch64 demo.clif   execute the `; run:` lines under qemu
-  remopt-jit --verify demo.clif                 prove and test each rewrite
+  remopt-jit --verify demo.clif                 prove each rewrite, test each function
   remopt-jit --emit summary dumps/              one line for each site in a folder
   remopt-jit explain 'u32 % 100 < 5'            the candidates and the winner
 
@@ -57,7 +57,8 @@ struct Arguments {
     #[arg(long, value_name = "SECONDS", default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
     timeout: u32,
 
-    /// Prove each rewrite, and run its machine code against true division
+    /// Prove each rewrite, run its machine code against true division, and run each edited
+    /// function before and after
     #[arg(long)]
     verify: bool,
 

@@ -12,7 +12,9 @@ use cranelift_reader::{Comparison, RunCommand};
 use crate::compile::Options;
 use crate::console::{Console, Status, counted};
 use crate::error::{InputError, printable};
-use crate::exec::{Entry, Failure, Image, Process, check_runnable, define_library_call};
+use crate::exec::{
+    Entry, Failure, Image, Process, check_runnable, define_library_call, from_slot, to_slot,
+};
 use crate::input::Source;
 use crate::input::run_lines::{RunLine, RunLines, run_lines};
 use crate::target::Target;
@@ -213,11 +215,8 @@ impl Runner<'_> {
     ) -> io::Result<Option<String>> {
         let func = &self.source.functions[line.function].func;
         let typed = slots.iter().zip(&func.signature.returns);
-        let actual: Vec<DataValue> = typed
-            .map(|(slot, result)| {
-                DataValue::read_from_slice_le(&slot.to_le_bytes(), result.value_type)
-            })
-            .collect();
+        let actual: Vec<DataValue> =
+            typed.map(|(&slot, result)| from_slot(slot, result.value_type)).collect();
         let shown = DisplayDataValues(&actual);
         Ok(match &line.command {
             RunCommand::Print(call) => {
@@ -241,10 +240,4 @@ impl Runner<'_> {
             }
         })
     }
-}
-
-fn to_slot(value: &DataValue) -> u128 {
-    let mut bytes = [0; 16];
-    value.write_to_slice_le(&mut bytes);
-    u128::from_le_bytes(bytes)
 }

@@ -14,6 +14,7 @@ mod machine;
 mod process;
 pub(crate) mod protocol;
 mod runnable;
+mod slots;
 mod trusted;
 pub(crate) mod worker;
 
@@ -22,4 +23,6 @@ pub use jit::Loaded;
 pub(crate) use library::define_library_call;
 pub use process::{Failure, Process};
 pub use runnable::check_runnable;
+pub(crate) use slots::from_slot;
+pub use slots::to_slot;
 pub use trusted::Trusted;
