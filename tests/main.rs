@@ -2,6 +2,7 @@
 
 mod command;
 mod corpus;
+mod edit_checker;
 mod faults;
 mod fuzz;
 mod hoisting;

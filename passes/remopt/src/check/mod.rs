@@ -1,16 +1,86 @@
 //! Compares an edited function with the original. It imports nothing from the rest of the pass.
+//!
+//! ```text
+//! before                      after
+//! store v0, v1                store v0, v1
+//! v4 = urem v2, v3            v5 = icmp eq v3, 0
+//!                             trapnz v5, int_divz
+//!                             v4 -> v9               ; pure code, which is trusted
+//! return v4                   return v4
+//! ```
+//!
+//! Instructions, blocks and values keep their numbers through the edits, so one that the original
+//! has too is *original*, and any other is *new*. An *effect* is an instruction that reads or writes
+//! memory, calls or can trap. If every block has the same effects in the same order and leaves by
+//! the same branch, then so does every path.
+//!
+//! The checker proves nothing about the arithmetic that replaces a divide. The proofs of the
+//! recipes and the self-check cover that. `docs/correctness.md` lists all that it trusts.
+
+mod branches;
+mod effects;
+mod expression;
+mod guesses;
+mod insts;
+mod loads;
+mod pair;
+mod possible;
+mod regions;
+mod side;
+mod sources;
+mod traps;
+mod values;
 
 use cranelift_codegen::ir::{Function, TrapCode};
 use cranelift_codegen::settings::{self, Flags};
 
-/// Whether `after` may stand for `before`. `self_check` is the code of the traps that the
-/// self-check adds. Not part of the stable interface.
+use self::insts::Checked;
+use self::loads::Loads;
+use self::pair::Pair;
+use self::side::Side;
+use self::traps::Traps;
+
+/// Whether `after` may stand for `before`. `self_check` is the code of the
+/// traps that the self-check adds. The error names the instruction at fault. Not part of the
+/// stable interface.
 #[doc(hidden)]
 pub fn compare(
-    _before: &Function,
+    before: &Function,
     after: &Function,
-    _self_check: Option<TrapCode>,
+    self_check: Option<TrapCode>,
 ) -> Result<(), String> {
-    cranelift_codegen::verify_function(after, &Flags::new(settings::builder()))
-        .map_err(|errors| errors.to_string())
+    if before == after {
+        return Ok(());
+    }
+    verify(after, "result").map_err(|why| verify(before, "original").err().unwrap_or(why))?;
+    same_declarations(before, after)?;
+    let (before, after) = (Side::new(before), Side::new(after));
+    let regions = regions::find(&before, &after)?;
+    let pair = Pair::new(&before, &after)?;
+    let loads = Loads::new(&pair, &regions)?;
+    let mut traps = Traps::new(&pair, self_check);
+    for region in &regions {
+        effects::compare(&pair, &loads, &mut traps, region)?;
+    }
+    branches::compare(&pair, &regions)?;
+    guesses::confine(&pair, &regions, loads.copies())
+}
+
+fn verify(func: &Function, role: &str) -> Checked {
+    cranelift_codegen::verify_function(func, &Flags::new(settings::builder())).map_err(|errors| {
+        let first = errors.0.first().map(ToString::to_string).unwrap_or_default();
+        format!("Cranelift's verifier refuses the {role}: {first}")
+    })
+}
+
+/// Instructions refer to these by number, so equal instructions mean the same only if they agree.
+fn same_declarations(before: &Function, after: &Function) -> Checked {
+    let are_same = before.signature == after.signature
+        && before.sized_stack_slots == after.sized_stack_slots
+        && before.dynamic_stack_slots == after.dynamic_stack_slots
+        && before.global_values == after.global_values
+        && before.dfg.signatures == after.dfg.signatures
+        && before.dfg.ext_funcs == after.dfg.ext_funcs
+        && before.layout.entry_block() == after.layout.entry_block();
+    if are_same { Ok(()) } else { Err("the signature, entry or declarations are changed".into()) }
 }

@@ -1,0 +1,5 @@
+//! The checker of edited functions: what it accepts, what it rejects, and what follows from that.
+
+mod imports;
+mod pairs;
+mod rejection;
