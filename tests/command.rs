@@ -103,6 +103,7 @@ fn json_has_its_documented_fields() {
         "file": "<stdin>", "line": 1, "name": "%bucket", "target": "x86_64", "sites": [site],
         "quotients": [],
         "stock": null, "stock_error": null, "remopt": null, "remopt_error": null,
+        "rejection": null,
     });
     assert_eq!(*function, expected);
 }

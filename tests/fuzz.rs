@@ -9,7 +9,7 @@ use remopt_jit::input::Source;
 use remopt_jit::input::run_lines::run_lines;
 use remopt_jit::target::Target;
 
-use crate::support::{BUCKET, root, setting};
+use crate::support::{BUCKET, root, run_pass, setting};
 
 const QUICK_INPUTS: u64 = 40_000;
 
@@ -75,7 +75,7 @@ fn no_input_panics() {
                 accepted += 1;
                 run_lines(&source);
                 for mut item in source.functions {
-                    options.pass(&*isa).run(&mut item.func);
+                    run_pass(&mut options.pass(&*isa), &mut item.func);
                     cranelift_codegen::verify_function(&item.func, isa.flags()).unwrap();
                 }
             }

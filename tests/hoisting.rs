@@ -11,7 +11,7 @@ use remopt_jit::compile::Options;
 use remopt_jit::exec::{Image, Process};
 use remopt_jit::verify::samples::for_question;
 
-use crate::support::{isa, parse, runnable_targets};
+use crate::support::{isa, parse, run_pass, runnable_targets};
 
 /// Runs `check` on the hoisted function for every target and level. It gets a way to make calls.
 fn hoisted(text: &str, check: impl Fn(&mut dyn FnMut(&[u128]) -> Result<Vec<u128>, String>)) {
@@ -20,7 +20,7 @@ fn hoisted(text: &str, check: impl Fn(&mut dyn FnMut(&[u128]) -> Result<Vec<u128
             let options =
                 Options { hoist: Some(true), opt_level: Some(level), ..Options::default() };
             let (isa, mut func) = (isa(&target, &options), parse(text).remove(0));
-            let report = options.pass(&*isa).run(&mut func);
+            let report = run_pass(&mut options.pass(&*isa), &mut func);
             assert_eq!(report.rewritten(), report.sites().len(), "{report}");
             let mut image = Image::new(isa);
             let entry = image.define_callable(func).unwrap();

@@ -17,7 +17,7 @@ use remopt_jit::target::Target;
 use remopt_jit::verify::machine::Subject;
 use remopt_jit::verify::samples::{self, edges, random};
 
-use crate::support::{STRATEGIES, isa, parse, runnable_targets};
+use crate::support::{STRATEGIES, isa, parse, run_pass, runnable_targets};
 
 const DIVISIBLE: Want = Want::Test(Cond::Eq, 0);
 
@@ -104,7 +104,7 @@ fn check(target: &Target, options: Options, questions: &[Question]) {
     let mut image = Image::new(isa);
     let mut define = |(index, question): (usize, &Question)| {
         let mut func = parse(&clif(question, &format!("f{index}"))).remove(0);
-        pass.run(&mut func);
+        run_pass(&mut pass, &mut func);
         let mut opcodes = func
             .layout
             .blocks()

@@ -7,7 +7,7 @@ use pulley_interpreter::interp::{DoneReason, RegType, Val, Vm};
 use remopt_core::arith::bits::IntType;
 use remopt_jit::compile::{Options, compile};
 
-use crate::support::parse;
+use crate::support::{parse, run_pass};
 
 const VALUES: [u128; 9] = [
     1,
@@ -29,7 +29,7 @@ fn bytecode(text: &str, options: Options) -> Vec<u8> {
     let builder = cranelift_codegen::isa::lookup_by_name("pulley64").unwrap();
     let isa = builder.finish(options.flags(&[]).unwrap()).unwrap();
     let mut func = parse(text).remove(0);
-    options.pass(&*isa).run(&mut func);
+    run_pass(&mut options.pass(&*isa), &mut func);
     let context = compile(func, &*isa).unwrap_or_else(|error| panic!("{error}\n{text}"));
     context.compiled_code().unwrap().code_buffer().to_vec()
 }

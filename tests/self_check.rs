@@ -6,7 +6,9 @@ use cranelift_codegen::ir::{Function, InstructionData, TrapCode};
 use remopt_jit::compile::Options;
 use remopt_jit::exec::{Image, Process};
 
-use crate::support::{BUCKET, assert_contains, isa, parse, piped, remopt_jit, runnable_targets};
+use crate::support::{
+    BUCKET, assert_contains, isa, parse, piped, remopt_jit, run_pass, runnable_targets,
+};
 
 /// Rewrites the function, lets `spoil` edit it, and calls it on each target.
 #[track_caller]
@@ -21,7 +23,7 @@ fn check(
         let options = Options { self_check, ..Options::default() };
         let (isa, mut func) = (isa(&target, &options), parse(text).remove(0));
         let mut pass = options.pass(&*isa).self_check_trap(TrapCode::unwrap_user(42));
-        let report = pass.run(&mut func);
+        let report = run_pass(&mut pass, &mut func);
         assert_eq!(report.rewritten() + report.rewritten_quotients(), 1, "{report}");
         spoil(&mut func);
         let mut image = Image::new(isa);

@@ -9,7 +9,7 @@ use remopt_jit::compile::Options;
 use remopt_jit::exec::{Image, Process};
 use remopt_jit::target::Target;
 
-use crate::support::{isa, parse, runnable_targets};
+use crate::support::{isa, parse, run_pass, runnable_targets};
 
 /// Gives the second branch that has a table the table of the first.
 fn with_shared_table(text: &str) -> Function {
@@ -76,7 +76,7 @@ fn latches_that_share_a_table_get_no_second_counter() {
                 ..Options::default()
             };
             let (isa, mut func) = (isa(&target, &options), original.clone());
-            let report = options.pass(&*isa).run(&mut func);
+            let report = run_pass(&mut options.pass(&*isa), &mut func);
             assert_eq!(report.to_string().contains("ring"), is_ring, "{report}");
             let mut image = Image::new(isa);
             let entry = image.define_callable(func).unwrap();
@@ -113,7 +113,7 @@ fn a_back_edge_that_shares_the_entrys_table_skips_the_set_up() {
         let before = successors(&func, blocks[1]);
         let options = Options { hoist: Some(true), ..Options::default() };
         let isa = isa(&Target::or_both(&[])[0], &options);
-        assert_eq!(options.pass(&*isa).run(&mut func).rewritten(), 1);
+        assert_eq!(run_pass(&mut options.pass(&*isa), &mut func).rewritten(), 1);
         assert_ne!(successors(&func, blocks[0]), before, "{func}");
         assert_eq!(successors(&func, blocks[1]), before, "{func}");
         Context::for_function(func).compile(&*isa, &mut Default::default()).unwrap();

@@ -7,7 +7,7 @@ use std::process::{Command, Stdio};
 use cranelift_codegen::ir::Function;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::OptLevel;
-use remopt::Strategy;
+use remopt::{Pass, Report, Strategy};
 use remopt_jit::compile::Options;
 use remopt_jit::exec::check_runnable;
 use remopt_jit::input::Source;
@@ -69,6 +69,14 @@ pub fn parse(text: &str) -> Vec<Function> {
     let source =
         Source::parse("test", text.as_bytes()).unwrap_or_else(|error| panic!("{error}\n{text}"));
     source.functions.into_iter().map(|item| item.func).collect()
+}
+
+/// Runs a pass from [`Options::pass`], and fails if its edits do not pass their check.
+#[track_caller]
+pub fn run_pass(pass: &mut Pass, func: &mut Function) -> Report {
+    let report = pass.run(func);
+    assert_eq!(report.rejection(), None, "in\n{func}");
+    report
 }
 
 #[derive(Debug, PartialEq)]

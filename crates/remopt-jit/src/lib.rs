@@ -31,5 +31,6 @@ pub mod verify;
 mod choices;
 mod command;
 mod console;
+mod rejection;
 mod run;
 mod view;

@@ -17,6 +17,7 @@ use crate::exec::{
 };
 use crate::input::Source;
 use crate::input::run_lines::{RunLine, RunLines, run_lines};
+use crate::rejection;
 use crate::target::Target;
 
 /// Overrides the settings that ask for a linker or a runtime. None of them changes a result.
@@ -121,7 +122,7 @@ struct Runner<'a> {
 
 impl Runner<'_> {
     fn run(&self, isa: OwnedTargetIsa, console: &mut Console) -> io::Result<()> {
-        let (mut process, entries) = match self.load(isa) {
+        let (mut process, entries) = match self.load(isa, console) {
             Ok(loaded) => loaded,
             Err(error) => {
                 console.bad_input(error);
@@ -162,7 +163,11 @@ impl Runner<'_> {
     }
 
     /// Rewrites and compiles the functions that the run lines reach.
-    fn load(&self, isa: OwnedTargetIsa) -> Result<(Process, HashMap<usize, Entry>), InputError> {
+    fn load(
+        &self,
+        isa: OwnedTargetIsa,
+        console: &mut Console,
+    ) -> Result<(Process, HashMap<usize, Entry>), InputError> {
         let functions = &self.source.functions;
         let by_name: HashMap<String, usize> = functions
             .iter()
@@ -186,7 +191,14 @@ impl Runner<'_> {
                     "remopt_namesake_{index}"
                 ));
             }
-            pass.run(&mut func);
+            let report = pass.run(&mut func);
+            rejection::report(
+                self.source,
+                &functions[index],
+                &self.label,
+                report.rejection(),
+                console,
+            );
             let define = || -> Result<Vec<String>> {
                 if called.contains(&index) {
                     entries.insert(index, image.entry(&func.name.to_string(), &func.signature)?);

@@ -13,6 +13,7 @@ use crate::compile::Options;
 use crate::console::{Console, Status};
 use crate::error::printable;
 use crate::input::Source;
+use crate::rejection;
 use crate::target::Target;
 use crate::verify::extent;
 use crate::view::asm;
@@ -51,6 +52,7 @@ fn write(
         let isa = options.isa(target, &[])?;
         let mut pass = options.pass(&*isa);
         let report = pass.run(&mut source.functions[0].func.clone());
+        rejection::report(&source, &source.functions[0], target, report.rejection(), console);
         let left = facts.divides().iter().find_map(|site| site.reason.clone());
         let Some(plan) =
             report.sites().iter().chain(report.quotients()).flat_map(|site| site.plans()).next()

@@ -12,6 +12,7 @@ use crate::compile::Options;
 use crate::console::Console;
 use crate::error::InputError;
 use crate::input::Source;
+use crate::rejection;
 use crate::target::Target;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -83,7 +84,9 @@ impl View {
         let is_hidden = |facts: &FunctionFacts| facts.divides().is_empty() && !self.all;
         self.left_out +=
             gathered.chunks(targets.len()).filter(|each| each.iter().all(is_hidden)).count();
-        for facts in gathered {
+        for (index, facts) in gathered.into_iter().enumerate() {
+            let item = &source.functions[index / targets.len()];
+            rejection::report(source, item, &facts.target, facts.rejection.as_deref(), console);
             self.totals.count(&facts);
             let fault = facts.fault.clone();
             match self.emit {
@@ -120,7 +123,7 @@ impl View {
         console.out.write_all(header.as_bytes())?;
         for (index, item) in source.functions.iter().enumerate() {
             let mut func = item.func.clone();
-            pass.run(&mut func);
+            rejection::report(source, item, target, pass.run(&mut func).rejection(), console);
             write!(console.out, "{}{func}", if index == 0 { "" } else { "\n" })?;
             item.comments.iter().try_for_each(|comment| writeln!(console.out, "{comment}"))?;
         }

@@ -38,7 +38,9 @@ pub struct FunctionFacts {
     pub remopt: Option<Listing>,
     /// Why Cranelift does not compile the rewritten function.
     pub remopt_error: Option<String>,
-    /// The same as an error in the input.
+    /// Why the function was left as it was, if its edits failed their check.
+    pub rejection: Option<String>,
+    /// `remopt_error` as an error in the input.
     #[serde(skip)]
     pub fault: Option<InputError>,
 }
@@ -135,6 +137,7 @@ fn function(
         quotients,
         stock_error: stock.as_ref().err().map(with_line),
         remopt_error: remopt.as_ref().err().map(with_line),
+        rejection: report.rejection().map(Into::into),
         fault: remopt.as_ref().err().map(|why| {
             source.error(
                 item.line_of_error(why),
