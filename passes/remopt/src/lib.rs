@@ -33,6 +33,7 @@
 mod check;
 mod decide;
 mod emit;
+mod estimates;
 mod facts;
 mod find;
 mod ir;

@@ -30,6 +30,8 @@ pub enum Tune {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Options {
     pub family: Family,
+    /// Pulley lacks many instructions that the other back ends have.
+    pub is_pulley: bool,
     /// Whether Cranelift's own optimiser runs afterwards.
     pub optimising: bool,
     pub strategy: Strategy,
@@ -51,6 +53,7 @@ impl Options {
         };
         Self {
             family,
+            is_pulley: isa.name().starts_with("pulley"),
             optimising: isa.flags().opt_level() != OptLevel::None,
             strategy: Strategy::default(),
             tune: Tune::default(),
@@ -73,6 +76,12 @@ impl Options {
             (Family::Aarch64, Tune::AppleM1) => &table::APPLE_M1,
             (Family::Other, _) => &table::CAUTIOUS,
         }
+    }
+
+    /// Whether to hoist always or never. A reciprocal keeps numerators from the divider, so constant
+    /// time wants every one that it can get.
+    pub fn hoisting(&self) -> Option<bool> {
+        self.hoist.or(self.constant_time.then_some(true))
     }
 
     /// The trap of the self-check, if that is on.

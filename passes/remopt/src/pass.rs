@@ -111,6 +111,7 @@ impl Pass {
             *func = original;
             report.reject(fault.to_string());
         }
+        report.note_divides(func);
         report.all().for_each(|site| log::debug!("{}: {site}", func.name));
         report
     }

@@ -3,10 +3,13 @@
 use std::fmt;
 use std::sync::Arc;
 
-use cranelift_codegen::ir::{Inst, SourceLoc, Type, Value};
+use cranelift_codegen::ir::{Function, Inst, SourceLoc, Type, Value};
 use remopt_core::arith::bits::IntType;
 use remopt_core::plan::{Candidate, Cost};
 use remopt_core::question::{Question, Want};
+use remopt_core::recipe::{Binary, Input, Op};
+
+use crate::ir::insts::is_divide;
 
 /// The divides of one function. It prints as one line per remainder site.
 #[derive(Clone, Debug, Default)]
@@ -53,11 +56,20 @@ impl Report {
         self.sites.iter().chain(&self.quotients)
     }
 
+    /// Takes note of the divides that are still in the edited function.
+    pub(crate) fn note_divides(&mut self, func: &Function) {
+        for site in self.sites.iter_mut().chain(&mut self.quotients) {
+            site.still_divides |= site.outcome != Outcome::Left(Reason::Unreachable)
+                && func.layout.inst_block(site.divide).is_some()
+                && is_divide(func.dfg.insts[site.divide].opcode());
+        }
+    }
+
     /// Takes note that no edit was kept.
     pub(crate) fn reject(&mut self, why: String) {
         for site in self.sites.iter_mut().chain(&mut self.quotients) {
             if !matches!(site.outcome, Outcome::Left(_)) {
-                (site.outcome, site.still_divides) = (Outcome::Left(Reason::Rejected), true);
+                site.outcome = Outcome::Left(Reason::Rejected);
             }
         }
         self.rejection = Some(why);
@@ -80,6 +92,8 @@ impl fmt::Display for Report {
 pub struct Site {
     pub(crate) inst: Inst,
     pub(crate) value: Value,
+    /// For a written-out remainder, its quotient. Otherwise `inst`.
+    pub(crate) divide: Inst,
     pub(crate) srcloc: SourceLoc,
     pub(crate) divide_srcloc: SourceLoc,
     pub(crate) is_quotient: bool,
@@ -164,7 +178,7 @@ impl Site {
 impl fmt::Display for Site {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}: ", self.value)?;
-        if !matches!(self.outcome, Outcome::Rewritten(_)) {
+        if !matches!(self.outcome, Outcome::Rewritten(_)) || self.plans.is_empty() {
             return write!(f, "{}: {}", self.expression(self.plans.first()), self.outcome);
         }
         let describe = |plan: &Plan| format!("{}: {plan}", self.expression(Some(plan)));
@@ -178,7 +192,7 @@ impl fmt::Display for Site {
 pub enum Outcome {
     /// It was replaced. Of several tests on one remainder, this is the first one's method.
     Rewritten(Method),
-    /// It could not trap, and had no uses but in another site's expression.
+    /// It had no uses but in another site's expression. If it could trap, that check stays.
     Removed,
     /// It is as it was.
     Left(Reason),
@@ -267,6 +281,16 @@ pub struct Plan {
     pub is_guarded: bool,
     /// One of those facts is that the loop has not changed the divisor.
     pub compares_divisor: bool,
+}
+
+impl Plan {
+    /// Whether the recipe has a divide instruction that reads more than the divisor.
+    pub(crate) fn divides_numerator(&self) -> bool {
+        let recipe = &self.candidate.recipe;
+        let is_divide = |reg: &usize| matches!(recipe.steps[*reg].op, Op::Binary(Binary::Div, ..));
+        let mut divides = (0..recipe.steps.len()).filter(is_divide);
+        divides.any(|reg| !recipe.depending_only_on(|input| input == Input::Divisor)[reg])
+    }
 }
 
 impl fmt::Display for Plan {

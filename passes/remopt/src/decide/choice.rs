@@ -6,10 +6,11 @@ use remopt_core::Strategy;
 use remopt_core::plan::Cost;
 use remopt_core::question::{Divisor, Question, Shape, Want};
 
-use super::edits::{Answer, Guesses, Premise};
+use super::edits::{Answer, Fallback, Guard, Premise};
 use super::groups::Group;
 use super::planner::Planner;
 use super::proposal::Proposal;
+use super::traps::allows_fallback_divide;
 use crate::find::Test;
 use crate::options::Options;
 use crate::report::{Plan, Reason};
@@ -22,7 +23,13 @@ const GUESS_MARGIN: f32 = 0.15;
 pub(super) struct Choice {
     pub proposal: Proposal,
     pub answer: Answer,
-    pub guesses: Option<Guesses>,
+    pub guard: Option<Guard>,
+}
+
+/// The best answer of a group that is left to Cranelift, and why it lost.
+pub(super) struct Loser {
+    pub reason: Reason,
+    pub answer: Answer,
 }
 
 pub(super) struct Chooser<'a> {
@@ -32,63 +39,80 @@ pub(super) struct Chooser<'a> {
 
 impl Chooser<'_> {
     fn plan(&mut self, question: Question) -> Option<Plan> {
-        self.planner.plan(question, self.options)
+        let plan = self.planner.plan(question, self.options)?;
+        (!self.options.constant_time || !plan.divides_numerator()).then_some(plan)
     }
 
-    /// The choice, or why there is none, with the plans that lost.
     pub fn choose(
         &mut self,
         group: &Group,
         proposals: Vec<Proposal>,
-    ) -> Result<Choice, Option<(Reason, Answer)>> {
-        let (guessed, proved): (Vec<_>, Vec<_>) =
-            proposals.into_iter().partition(|each| !each.guesses.is_empty());
+    ) -> Result<Choice, Option<Loser>> {
+        let (proved, guessed): (Vec<_>, Vec<_>) =
+            proposals.into_iter().partition(|each| each.guarded_premises().is_empty());
         let unguarded = proved.first().map(|proposal| proposal.question);
         let (mut best, mut loser): (Option<(f32, Choice)>, _) = (None, None);
         for proposal in proved {
             let Some(answer) = self.answer(group, &proposal) else { continue };
+            let score = excess(answer.first_plan());
             if let Some(reason) = self.objection(&proposal, &answer) {
-                loser = Some((reason, answer));
-            } else if best.as_ref().is_none_or(|(least, _)| score(&answer) <= *least) {
-                best = Some((score(&answer), Choice { proposal, answer, guesses: None }));
+                loser = Some(Loser { reason, answer });
+            } else if best.as_ref().is_none_or(|(least, _)| score <= *least) {
+                best = Some((score, Choice { proposal, answer, guard: None }));
             }
         }
         let unguarded = best.as_ref().map(|(_, choice)| choice.proposal.question).or(unguarded);
         let mut least = best.as_ref().map_or(0.0, |(least, _)| *least);
         let proved_excess = least;
-        for proposal in guessed.into_iter().filter(|_| self.options.strategy == Strategy::Auto) {
+        // A guard branches on its operands, or else leads to a divide of them.
+        let may_guard = self.options.strategy == Strategy::Auto && !self.options.constant_time;
+        for proposal in guessed.into_iter().filter(|_| may_guard) {
             let Some(plan) = self.plan(proposal.question) else { continue };
-            let score = excess(&plan) + GUARD_SCORE * proposal.guesses.len() as f32;
+            let premises = proposal.guarded_premises();
+            let score = excess(&plan) + GUARD_SCORE * premises.len() as f32;
             let proved_score = proved_excess + plan.stock.map_or(0.0, Cost::score);
             let is_better = score < least.min(proved_excess - GUESS_MARGIN * proved_score);
-            let compares_divisor = matches!(proposal.guesses[..], [Premise::Unchanged(_), ..]);
+            let compares_divisor = premises.iter().any(|it| matches!(it, Premise::AsGuessed(_)));
             let answer =
                 Answer::Value(Box::new(Plan { is_guarded: true, compares_divisor, ..plan }));
-            if is_better && self.objection(&proposal, &answer).is_none() {
-                let fallback = unguarded.and_then(|question| self.fallback(question));
-                let guesses = Some(Guesses { premises: proposal.guesses.clone(), fallback });
-                (least, best) = (score, Some((score, Choice { proposal, answer, guesses })));
+            if is_better
+                && self.objection(&proposal, &answer).is_none()
+                && let Some(fallback) = self.fallback(group, &proposal, unguarded)
+            {
+                let guard = Some(Guard { premises, fallback });
+                (least, best) = (score, Some((score, Choice { proposal, answer, guard })));
             }
         }
         best.map(|(_, choice)| choice).ok_or(loser)
     }
 
-    /// What runs where a guess fails. It is needed only where Cranelift's divide would not do.
-    fn fallback(&mut self, question: Question) -> Option<Plan> {
-        let is_needed = question.ty.width > 64 || question.divisor.as_constant().is_some();
-        is_needed.then(|| self.plan(Question { shape: Shape::Plain, ..question })).flatten()
+    /// What runs where a guess fails: Cranelift's divide if the divisor is a variable that it can
+    /// divide by, and else the recipe for the `unguarded` question.
+    fn fallback(
+        &mut self,
+        group: &Group,
+        guessed: &Proposal,
+        unguarded: Option<Question>,
+    ) -> Option<Fallback> {
+        match guessed.operands.divisor.filter(|_| guessed.question.ty.width <= 64) {
+            Some(divisor) => allows_fallback_divide(group).then_some(Fallback::Divide(divisor)),
+            None => {
+                let plan = self.plan(Question { shape: Shape::Plain, ..unguarded? })?;
+                Some(Fallback::Recipe(Box::new(plan)))
+            }
+        }
     }
 
     fn answer(&mut self, group: &Group, proposal: &Proposal) -> Option<Answer> {
         let value = self.plan(proposal.question)?;
-        let may_test = group.is_only_tested() && proposal.stepped.is_none();
+        let may_test = group.is_only_tested() && proposal.counter.is_none();
         let tests = may_test.then(|| self.tests(group, &value)).flatten();
         Some(tests.map_or_else(|| Answer::Value(Box::new(value)), Answer::Tests))
     }
 
     /// The plan for each test, unless there are so many that comparing the remainder is cheaper.
     fn tests(&mut self, group: &Group, value: &Plan) -> Option<Vec<(Test, Plan)>> {
-        let all = group.members.iter().flat_map(|member| &member.tests);
+        let all = group.members.iter().flat_map(|member| member.demand.tests());
         let plan = |&test: &Test| {
             Some((
                 test,
@@ -129,7 +153,7 @@ impl Chooser<'_> {
                     .stock
                     .is_none_or(|stock| candidate.never_behind && candidate.cost.beats(stock))
         };
-        if is_forced {
+        if is_forced || self.options.constant_time {
             return None;
         }
         if !answer.plans().any(gains) {
@@ -147,10 +171,6 @@ impl Chooser<'_> {
 
 /// The cycles that a hoisted recipe saves over the in-line long division of 128 bits.
 const LONG_DIVISION_SAVING: f32 = 50.0;
-
-fn score(answer: &Answer) -> f32 {
-    answer.plans().next().map_or(f32::MAX, excess)
-}
 
 /// The score over Cranelift's. Questions that count different parts of the numerator compare by it.
 fn excess(plan: &Plan) -> f32 {

@@ -1,49 +1,86 @@
-//! What the decisions ask the emitter to do.
+//! Every change to the function, as data. The emitter adds no trap, guard, load or block parameter
+//! that is not listed here.
 
-use cranelift_codegen::ir::{Inst, Value};
+use cranelift_codegen::ir::{Block, Inst, SourceLoc, Value};
 use remopt_core::arith::range::Range;
 use remopt_core::recipe::Input;
 
-use crate::facts::Invariant;
-use crate::find::{Division, Test};
-use crate::ir::Loop;
+use crate::find::{Demand, Test};
+use crate::ir::{Formula, Loop};
 use crate::report::Plan;
 
 #[derive(Default)]
 pub(crate) struct Edits {
+    /// Each after those of its operands.
+    pub moves: Vec<Move>,
+    pub traps: Vec<Trap>,
     /// Each after those that dominate it.
     pub rewrites: Vec<Rewrite>,
-    /// Divides that may go once nothing uses them: they cannot trap, or their rewrite does it for them.
-    pub retired: Vec<Inst>,
+    /// Results whose instructions go once nothing uses them. A divide among them cannot trap, or
+    /// `traps` or a guard does that for it.
+    pub retired: Vec<Value>,
+    /// Some divide has 128 bits. Cranelift cannot compile one, so each that stays becomes a loop.
+    pub has_wide_divide: bool,
+}
+
+/// An invariant instruction that leaves a loop for its preheader.
+pub(crate) struct Move {
+    pub inst: Inst,
+    pub ahead_of: Loop,
+    /// Its operands, without block parameters of the loop that only hand them on.
+    pub operands: Vec<Value>,
+    /// For a load, an equal one that has moved there already, and takes over all its uses.
+    pub merged_into: Option<Value>,
+}
+
+/// A trap of a divide, as an instruction of its own just ahead of that divide.
+#[derive(Clone, Copy)]
+pub(crate) enum Trap {
+    ZeroDivisor(Inst),
+    /// `MIN / -1`.
+    Overflow(Inst),
 }
 
 /// New code for the divisions of one numerator by one divisor.
 pub(crate) struct Rewrite {
-    /// The first dominates the others, and the code goes ahead of its divide.
-    pub members: Vec<Division>,
+    /// The divide that dominates them all. The code goes ahead of it, in its `block`.
+    pub before: Inst,
+    pub block: Block,
+    pub srcloc: SourceLoc,
     pub operands: Operands,
     pub set_up: Option<SetUp>,
     pub answer: Answer,
-    /// A second counter holds the result, and the recipe steps it.
-    pub stepped: Option<Stepped>,
-    pub guesses: Option<Guesses>,
+    pub counter: Option<SecondCounter>,
+    pub guard: Option<Guard>,
+    /// For the self-check: what must hold wherever the answer is used.
+    pub checked: Vec<Premise>,
+    /// One for each division.
+    pub outputs: Vec<Output>,
 }
 
 #[derive(Clone, Copy)]
 pub(crate) struct Operands {
     pub numerator: Value,
-    pub divisor: Value,
+    /// `None` for a constant, which may stand for the operands of several divides.
+    pub divisor: Option<Value>,
     pub factor: Option<Value>,
     pub scale: Option<Value>,
     pub addend: Option<Value>,
 }
 
-/// Where the steps on invariant inputs go, and how to have that input there.
-#[derive(Clone)]
+/// The steps of a recipe that read only one input go to a loop's preheader.
 pub(crate) struct SetUp {
     pub ahead_of: Loop,
     pub input: Input,
-    pub value: Invariant,
+    pub value: Early,
+}
+
+/// An input as the preheader has it.
+pub(crate) enum Early {
+    /// The operand or a value equal to it, which is in scope there after the moves.
+    Proved(Value),
+    /// New code computes a guess at it, which the guard compares with the operand.
+    Guessed(Formula),
 }
 
 pub(crate) enum Answer {
@@ -53,44 +90,68 @@ pub(crate) enum Answer {
     Tests(Vec<(Test, Plan)>),
 }
 
-/// The recipe serves where the premises hold. Elsewhere the fallback does, or else the divide.
-pub(crate) struct Guesses {
+/// The answer serves where the premises hold, and a cold block elsewhere.
+pub(crate) struct Guard {
     pub premises: Vec<Premise>,
-    pub fallback: Option<Plan>,
+    pub fallback: Fallback,
 }
 
-/// The numerator is `counter + offset`, and the counter rises by `step` without wrapping.
-#[derive(Clone)]
-pub(crate) struct Stepped {
+pub(crate) enum Fallback {
+    /// A recipe that needs no guess.
+    Recipe(Box<Plan>),
+    /// A divide of the numerator by this divisor, which traps as the original does.
+    Divide(Value),
+}
+
+/// A new parameter of the set-up's loop that holds `counter % d`, and that the recipe steps. The
+/// numerator is `counter + offset`, and the counter rises by `step` without wrapping.
+#[derive(Clone, Copy)]
+pub(crate) struct SecondCounter {
     pub counter: Value,
-    pub start: Invariant,
-    /// The start, if it is so small a constant that stepping up to it beats a divide.
-    pub small_start: Option<usize>,
+    pub start: Start,
     pub step: usize,
     pub offset: usize,
+}
+
+/// The counter's first value.
+#[derive(Clone, Copy)]
+pub(crate) enum Start {
+    /// So small that stepping up to it beats a divide.
+    Small(usize),
+    Constant(u128),
+    /// Defined ahead of the loop.
+    Value(Value),
 }
 
 /// Something that a recipe relies on, in a form that code can test.
 #[derive(Clone, Copy)]
 pub(crate) enum Premise {
     Within(Value, Range),
-    /// At least zero, and below the divisor's size.
-    Below(Value),
-    /// The same for twice that size.
-    BelowTwice(Value),
-    /// The divisor equals the value that the set-up read ahead of the loop.
-    Unchanged(Value),
+    /// `0 <= value < |divisor|`.
+    Below {
+        value: Value,
+        divisor: Value,
+    },
+    /// `0 <= value < 2·|divisor|`.
+    BelowTwice {
+        value: Value,
+        divisor: Value,
+    },
+    /// The operand equals the set-up's guess at it.
+    AsGuessed(Value),
+}
+
+/// The uses that receive the quotient, or else the remainder.
+pub(crate) struct Output {
+    pub is_quotient: bool,
+    pub demand: Demand,
 }
 
 impl Operands {
-    pub fn new(numerator: Value, divisor: Value) -> Self {
-        Self { numerator, divisor, factor: None, scale: None, addend: None }
-    }
-
     pub fn get(&self, input: Input) -> Option<Value> {
         match input {
             Input::Numerator => Some(self.numerator),
-            Input::Divisor => Some(self.divisor),
+            Input::Divisor => self.divisor,
             Input::Factor => self.factor,
             Input::Scale => self.scale,
             Input::Addend => self.addend,
@@ -99,11 +160,19 @@ impl Operands {
 }
 
 impl Answer {
+    /// They all have the same operands and facts. There is at least one.
     pub fn plans(&self) -> impl Iterator<Item = &Plan> {
         let (value, tests) = match self {
             Self::Value(plan) => (Some(&**plan), &[][..]),
             Self::Tests(tests) => (None, &tests[..]),
         };
         value.into_iter().chain(tests.iter().map(|(_, plan)| plan))
+    }
+
+    pub fn first_plan(&self) -> &Plan {
+        match self {
+            Self::Value(plan) => plan,
+            Self::Tests(tests) => &tests[0].1,
+        }
     }
 }

@@ -5,15 +5,17 @@ use cranelift_codegen::ir::{Block, Opcode, Value};
 use remopt_core::arith::bits::IntType;
 use remopt_core::question::{Pace, Want};
 
-use crate::facts::{Dependents, Facts, Point};
-use crate::find::{Division, Kind};
+use super::proposal::Context;
+use crate::estimates::Dependents;
+use crate::facts::{Facts, Point};
+use crate::find::{Divide, Division};
 use crate::ir::insts::definition;
 use crate::ir::{Loop, Map};
 
 /// How many earlier groups of the same operands a division tries to join.
-const MOST_TRIED: usize = 4;
+const MAX_TRIED: usize = 4;
 /// Some work on a group grows with the square of its size.
-const MOST_MEMBERS: usize = 64;
+const MAX_MEMBERS: usize = 64;
 
 pub(super) struct Group {
     pub members: Vec<Division>,
@@ -39,21 +41,21 @@ pub(super) fn groups(facts: &Facts<'_>, divisions: Vec<Division>) -> Vec<Group> 
     let mut groups: Vec<Group> = Vec::new();
     let mut by_key: Map<Key, Vec<usize>> = Map::default();
     for division in divisions {
-        let constant = division.joined_divisor.or_else(|| facts.constant(division.divisor));
+        let constant = division.constant(facts);
         let key = Key {
-            numerator: facts.source(division.numerator),
-            ty: division.ty,
-            divisor: constant.ok_or_else(|| facts.source(division.divisor)),
-            floored: division.kind == Kind::Floored,
+            numerator: facts.source(division.first.numerator),
+            ty: division.first.ty,
+            divisor: constant.ok_or_else(|| facts.source(division.first.divisor)),
+            floored: division.is_floored(),
         };
         let earlier = by_key.entry(key).or_default();
-        let mut tried = earlier.iter().rev().take(MOST_TRIED).copied();
+        let mut tried = earlier.iter().rev().take(MAX_TRIED).copied();
         if let Some(index) = tried.find(|&index| groups[index].admits(facts, &division)) {
             groups[index].members.push(division);
             continue;
         }
         earlier.push(groups.len());
-        let block = facts.block(division.divide);
+        let block = facts.block(division.first.inst);
         let (dependents, pace) = Default::default();
         groups.push(Group {
             members: vec![division],
@@ -72,30 +74,31 @@ impl Group {
     fn admits(&self, facts: &Facts<'_>, division: &Division) -> bool {
         // A test that decides whether a quotient is needed is cheaper alone, and may make it exact.
         let stays_apart = self.constant.is_some()
-            && division.kind == Kind::Quotient
-            && division.value.is_some()
-            && self.members.iter().all(|member| member.value.is_none())
-            && facts.block(division.divide) != self.block;
+            && division.is_quotient()
+            && division.demand.is_used()
+            && self.members.iter().all(|member| !member.demand.needs_result())
+            && facts.block(division.first.inst) != self.block;
         !stays_apart
-            && self.members.len() < MOST_MEMBERS
-            && facts.dominates(self.leader().divide, division.divide)
+            && self.members.len() < MAX_MEMBERS
+            && facts.dominates(self.leader().first.inst, division.first.inst)
     }
 
     /// Finds the loop around the group, and what waits for it there.
-    pub fn place(&mut self, facts: &Facts<'_>, may_hoist: impl FnOnce(&Self) -> bool) {
-        self.innermost = facts.structure.innermost(self.block);
-        self.is_opaque = self.has_opaque_operands(facts) && !may_hoist(self);
-        // A loop that divides what it loads may do little else.
-        let may_bound_loop = !self.is_opaque
-            || (self.constant.is_some() && facts.is_loaded(self.leader().numerator));
+    pub fn place(&mut self, cx: Context<'_>, may_hoist: impl FnOnce(&Self) -> bool) {
+        let (estimates, numerator) = (cx.estimates, self.leader().first.numerator);
+        self.innermost = cx.facts.structure.innermost(self.block);
+        self.is_opaque = self.has_opaque_operands(cx) && !may_hoist(self);
+        // Dividing a loaded value may be the loop's bottleneck, so analyse it anyway.
+        let may_bound_loop =
+            !self.is_opaque || (self.constant.is_some() && estimates.is_loaded(numerator));
         let Some(around) = self.innermost.filter(|_| may_bound_loop) else { return };
-        let results = self.members.iter().map(|member| facts.func.dfg.first_result(member.divide));
-        self.dependents = facts.dependents(&results.collect::<Vec<_>>(), around);
-        self.pace = facts.pace(self.leader().numerator, &self.dependents, around);
+        let results = self.members.iter().map(|member| member.first.result);
+        self.dependents = estimates.dependents(&results.collect::<Vec<_>>(), around);
+        self.pace = estimates.pace(numerator, &self.dependents, around);
     }
 
-    fn has_opaque_operands(&self, facts: &Facts<'_>) -> bool {
-        let &Division { numerator, divisor, ty, .. } = self.leader();
+    fn has_opaque_operands(&self, Context { facts, estimates, .. }: Context<'_>) -> bool {
+        let Divide { numerator, divisor, ty, .. } = self.leader().first;
         let may_be_ring = || {
             matches!(
                 definition(facts.func, facts.source(numerator)),
@@ -107,9 +110,9 @@ impl Group {
                 Some(bits) => {
                     bits != 0
                         && self.want() == Want::Quotient
-                        && facts.is_opaque_numerator(numerator, self.point())
+                        && estimates.is_opaque_numerator(numerator, self.point())
                 }
-                None => !may_be_ring() && facts.is_opaque_divisor(divisor, self.point()),
+                None => !may_be_ring() && estimates.is_opaque_divisor(divisor, self.point()),
             }
     }
 
@@ -117,16 +120,26 @@ impl Group {
         &self.members[0]
     }
 
+    /// Whether the value is probably a remainder by the group's divisor.
+    pub fn is_likely_residue(&self, cx: Context<'_>, value: Value) -> bool {
+        cx.estimates.is_likely_remainder(value, self.leader().first.divisor, self.leader().site().1)
+    }
+
+    /// Whether the signed remainders around the group are probably never negative.
+    pub fn likely_keeps_signs(&self, cx: Context<'_>) -> bool {
+        cx.estimates.keeps_signs(self.leader().first.inst, self.leader().first.result)
+    }
+
     pub fn point(&self) -> Point {
-        Point::Before(self.leader().divide)
+        Point::Before(self.leader().first.inst)
     }
 
     /// What its members need, before any test is considered on its own.
     pub fn want(&self) -> Want {
-        let used = || self.members.iter().filter(|member| member.is_used());
+        let used = || self.members.iter().filter(|member| member.demand.is_used());
         match (
-            used().any(|member| member.kind == Kind::Quotient),
-            used().any(|member| member.kind != Kind::Quotient),
+            used().any(|member| member.is_quotient()),
+            used().any(|member| !member.is_quotient()),
         ) {
             (true, true) => Want::RemainderAndQuotient,
             (true, false) => Want::Quotient,
@@ -134,18 +147,8 @@ impl Group {
         }
     }
 
-    /// Where a guess fails, a divide runs in place of the leader. That must trap as the leader does.
-    pub fn may_be_guarded(&self) -> bool {
-        let is_quotient = |member: &Division| member.kind == Kind::Quotient;
-        match self.want().has_quotient() {
-            true => is_quotient(self.leader()),
-            // Without the quotient, only `MIN / -1` would go unnoticed.
-            false => !self.leader().ty.signed || !self.members.iter().any(is_quotient),
-        }
-    }
-
     pub fn is_only_tested(&self) -> bool {
-        self.members.iter().all(|member| member.value.is_none())
-            && self.members.iter().any(Division::is_used)
+        self.members.iter().all(|member| !member.demand.needs_result())
+            && self.members.iter().any(|member| member.demand.is_used())
     }
 }

@@ -1,11 +1,39 @@
 //! Writes the report as groups are decided.
 
-use cranelift_codegen::ir::Inst;
-
 use super::edits::Answer;
 use crate::facts::Facts;
-use crate::find::{Division, Kind};
+use crate::find::{Demand, Divide, Division, Idiom};
 use crate::report::{Method, Outcome, Plan, Reason, Report, Site};
+
+/// What was decided of a division.
+#[derive(Clone, Copy)]
+pub(super) struct Verdict<'a> {
+    pub outcome: Outcome,
+    /// The answer that won, or else the best that lost.
+    pub answer: Option<&'a Answer>,
+    /// The divisor, if the facts make it a constant.
+    pub divisor: Option<u128>,
+    /// New code divides the numerator on some path.
+    pub divides: bool,
+}
+
+impl<'a> Verdict<'a> {
+    pub fn new(outcome: Outcome, divisor: Option<u128>) -> Self {
+        Self { outcome, answer: None, divisor, divides: false }
+    }
+
+    /// For a member of a group that `answer` replaces.
+    pub fn replaced(member: &Division, answer: &'a Answer, divisor: Option<u128>) -> Self {
+        let is_needed = member.demand.is_used() || divisor.is_none_or(|bits| bits == 0);
+        match plans(member, answer).first().filter(|_| is_needed) {
+            Some(plan) => Self {
+                answer: Some(answer),
+                ..Self::new(Outcome::Rewritten(Method(plan.candidate.method)), divisor)
+            },
+            None => Self::new(Outcome::Removed, divisor),
+        }
+    }
+}
 
 pub(super) struct Ledger<'a> {
     facts: &'a Facts<'a>,
@@ -17,65 +45,46 @@ impl<'a> Ledger<'a> {
         Self { facts, sites: Vec::new() }
     }
 
-    /// A member of a group that is rewritten, or removed if there is no answer.
-    pub fn record_change(
-        &mut self,
-        member: &Division,
-        answer: Option<&Answer>,
-        divisor: Option<u128>,
-    ) {
-        let answer = answer.filter(|_| member.is_used() || divisor.is_none_or(|bits| bits == 0));
-        let first = answer.and_then(|answer| plans(member, answer).into_iter().next());
-        let outcome = first
-            .map_or(Outcome::Removed, |plan| Outcome::Rewritten(Method(plan.candidate.method)));
-        self.record(member, outcome, answer, divisor);
-    }
-
-    pub fn record(
-        &mut self,
-        member: &Division,
-        outcome: Outcome,
-        answer: Option<&Answer>,
-        divisor: Option<u128>,
-    ) {
-        let (facts, func) = (self.facts, self.facts.func);
-        for absorbed in member.absorbed.iter().filter_map(|&inst| Division::of(func, inst)) {
-            let outcome = if let Outcome::Left(_) = outcome { outcome } else { Outcome::Removed };
-            self.record(&absorbed, outcome, None, None);
+    pub fn record(&mut self, member: &Division, verdict: Verdict<'_>) {
+        let is_left = matches!(verdict.outcome, Outcome::Left(_));
+        for &absorbed in member.absorbed() {
+            self.record_alone(absorbed, if is_left { verdict.outcome } else { Outcome::Removed });
         }
-        let has_users = facts.uses.of(member.result(func)).next().is_some();
-        if member.kind == Kind::Quotient && member.value.is_none() && has_users {
+        let (facts, (inst, value), named) = (self.facts, member.site(), member.named());
+        // A quotient that only serves to write out a remainder is reported as that remainder.
+        let has_users = facts.uses.of(value).next().is_some();
+        if member.is_quotient() && !member.demand.is_used() && has_users {
             return;
         }
-        // The instruction that is named may have other operands than the idiom that it ends.
-        let own = Division::of(func, member.inst).unwrap_or_else(|| member.clone());
+        let divisor = || facts.constant(named.divisor).or(verdict.divisor);
         self.sites.push(Site {
-            inst: member.inst,
-            value: member.result(func),
-            srcloc: func.srcloc(member.inst),
-            divide_srcloc: func.srcloc(own.divide),
-            is_quotient: member.kind == Kind::Quotient,
-            ty: func.dfg.value_type(own.numerator),
-            signed: own.ty.signed,
-            divisor: facts
-                .is_reachable(member.inst)
-                .then(|| facts.constant(own.divisor).or(divisor))
-                .flatten(),
-            outcome,
-            still_divides: matches!(outcome, Outcome::Left(why) if why != Reason::Unreachable),
-            plans: answer.map_or_else(Vec::new, |answer| plans(member, answer)),
+            inst,
+            value,
+            divide: named.inst,
+            srcloc: facts.func.srcloc(inst),
+            divide_srcloc: facts.func.srcloc(named.inst),
+            is_quotient: member.is_quotient(),
+            ty: facts.func.dfg.value_type(named.result),
+            signed: named.ty.signed,
+            divisor: facts.is_reachable(inst).then(divisor).flatten(),
+            outcome: verdict.outcome,
+            still_divides: verdict.divides,
+            plans: verdict.answer.map_or_else(Vec::new, |answer| plans(member, answer)),
         });
+    }
+
+    fn record_alone(&mut self, first: Divide, outcome: Outcome) {
+        let idiom = if first.is_quotient { Idiom::Quotient } else { Idiom::Remainder };
+        let division = Division { first, idiom, demand: Demand::Value(first.result) };
+        self.record(&division, Verdict::new(outcome, None));
     }
 
     pub fn finish(mut self) -> Report {
-        let (facts, layout) = (self.facts, &self.facts.func.layout);
-        let position = |inst: Inst| facts.structure.position(facts.block(inst));
-        self.sites.sort_by(|a, b| {
-            position(a.inst).cmp(&position(b.inst)).then_with(|| layout.pp_cmp(a.inst, b.inst))
-        });
+        let facts = self.facts;
+        self.sites.sort_by(|a, b| facts.dominance_order(a.inst, b.inst));
         let unreachable = facts.uses.divides.iter().filter(|&&inst| !facts.is_reachable(inst));
-        for division in unreachable.filter_map(|&inst| Division::of(facts.func, inst)) {
-            self.record(&division, Outcome::Left(Reason::Unreachable), None, None);
+        for divide in unreachable.filter_map(|&inst| Divide::of(facts.func, inst)) {
+            self.record_alone(divide, Outcome::Left(Reason::Unreachable));
         }
         let (quotients, sites) = self.sites.into_iter().partition(|site| site.is_quotient);
         Report { sites, quotients, rejection: None }
@@ -83,15 +92,12 @@ impl<'a> Ledger<'a> {
 }
 
 fn plans(member: &Division, answer: &Answer) -> Vec<Plan> {
-    match answer {
-        Answer::Value(plan) => vec![Plan::clone(plan)],
-        Answer::Tests(all) => {
-            let first = member
-                .tests
-                .first()
-                .and_then(|own| all.iter().position(|(test, _)| test.user == own.user));
-            let own = all.iter().skip(first.unwrap_or_default()).take(member.tests.len());
-            own.map(|(_, plan)| plan.clone()).collect()
+    match (answer, member.demand.tests()) {
+        (Answer::Value(plan), _) => vec![Plan::clone(plan)],
+        (Answer::Tests(_), []) => Vec::new(),
+        (Answer::Tests(all), own @ [first, ..]) => {
+            let from_first = all.iter().skip_while(|(test, _)| test.outcome != first.outcome);
+            from_first.take(own.len()).map(|(_, plan)| plan.clone()).collect()
         }
     }
 }

@@ -1,21 +1,29 @@
-//! Decide: turns each group of divisions into questions, and their best answer into an edit.
+//! Decide: turns each group of divisions into questions, and their best answer into edits.
 //!
 //! A *proposal* is one way to put a group's question. The plain one always exists; `products`,
-//! `running_sums`, `rings` and `hoisting` add those that rest on a shape, on set-up, or on a guess.
+//! `running_sums`, `rings`, `counters` and `hoisting` add those that rest on a shape, on set-up, or
+//! on a guess. `choice` picks one, and `rewrite`, `traps` and `motion` spell out all that it
+//! takes as [`Edits`].
 
 mod choice;
+mod counters;
 mod divisors;
-mod edits;
+pub(crate) mod edits;
 mod groups;
 mod hoisting;
+mod learning;
 mod ledger;
+mod motion;
 mod planner;
+mod premises;
 mod products;
 mod proposal;
+mod rewrite;
 mod rings;
 mod running_sums;
 mod sweep;
+mod traps;
 
-pub(crate) use edits::{Answer, Edits, Guesses, Operands, Premise, Rewrite, Stepped};
+pub(crate) use edits::Edits;
 pub(crate) use planner::Planner;
 pub(crate) use sweep::decide;

@@ -11,7 +11,7 @@ use crate::options::{Options, Tune};
 use crate::report::Plan;
 
 /// How many plans are remembered, which bounds the memory of a long-lived pass.
-const MOST_PLANS: usize = 1024;
+const MAX_PLANS: usize = 1024;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Planner {
@@ -20,7 +20,7 @@ pub(crate) struct Planner {
 
 impl Planner {
     pub fn plan(&mut self, question: Question, options: &Options) -> Option<Plan> {
-        if self.plans.len() == MOST_PLANS {
+        if self.plans.len() == MAX_PLANS {
             self.plans.clear();
         }
         let ask = || {

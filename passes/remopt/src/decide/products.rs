@@ -10,14 +10,14 @@ use remopt_core::arith::range::Range;
 use remopt_core::question::{Affine, Product, Question, Shape, Want};
 use remopt_core::recipe::Input;
 
-use super::edits::{Operands, Premise, SetUp};
+use super::edits::{Operands, Premise};
 use super::groups::Group;
-use super::proposal::Proposal;
-use crate::facts::{Facts, Term};
+use super::proposal::{Basis, Context, Hoist, Proposal};
+use crate::facts::Term;
 use crate::ir::insts::{definition, unary};
 
 /// Enough for `((x << 5) - x + z) + b`.
-const MOST_DEPTH: u32 = 4;
+const MAX_DEPTH: u32 = 4;
 /// The bits of an operand that is guessed to be small. Data seldom straddles this bound.
 const SMALL_BITS: u32 = 32;
 
@@ -36,19 +36,19 @@ struct Parts {
 }
 
 struct Reader<'a> {
-    facts: &'a Facts<'a>,
+    cx: Context<'a>,
     group: &'a Group,
     plain: &'a Proposal,
 }
 
 /// The proposal from proved ranges, and those from guessed ones.
 pub(super) fn proposals(
-    facts: &Facts<'_>,
+    cx: Context<'_>,
     group: &Group,
     plain: &Proposal,
     d: u128,
 ) -> Vec<Proposal> {
-    let reader = Reader { facts, group, plain };
+    let (facts, reader) = (cx.facts, Reader { cx, group, plain });
     let numerator = facts.source(plain.operands.numerator);
     if plain.question.ty.width > 64
         || plain.question.want == Want::Quotient
@@ -57,7 +57,7 @@ pub(super) fn proposals(
     {
         return Vec::new();
     }
-    let sums = (1..=MOST_DEPTH).rev().filter_map(|depth| reader.sum(depth));
+    let sums = (1..=MAX_DEPTH).rev().filter_map(|depth| reader.sum(depth));
     let readings: Vec<Parts> = reader.product().into_iter().chain(sums).collect();
     let proved = readings.iter().find_map(|&parts| reader.propose(parts, Vec::new()));
     let guessed = readings.first().into_iter().flat_map(|&parts| {
@@ -75,14 +75,15 @@ impl Reader<'_> {
     /// looked through, because its own rewrite removes the values that it is made of.
     fn opens(&self, value: Value) -> bool {
         let is_own = value == self.plain.operands.numerator
-            && self.facts.uses.of(value).nth(self.group.members.len()).is_none();
-        (is_own || self.facts.uses.only(value).is_some())
-            && definition(self.facts.func, value).is_some()
-            && !self.facts.is_written_out(value)
+            && self.cx.facts.uses.of(value).nth(self.group.members.len()).is_none();
+        (is_own || self.cx.facts.uses.only(value).is_some())
+            && definition(self.cx.facts.func, value).is_some()
+            && !self.cx.facts.is_written_out(value)
     }
 
     fn sum(&self, depth: u32) -> Option<Parts> {
-        let sum = self.facts.sum(self.plain.operands.numerator, depth, &|value| self.opens(value));
+        let sum =
+            self.cx.facts.sum(self.plain.operands.numerator, depth, &|value| self.opens(value));
         let (factor, scale, addend) = match sum.terms[..] {
             [(Term::Value(x), scale)] => (x, scale, None),
             [(Term::Value(x), scale), (Term::Value(z), 1)]
@@ -93,7 +94,7 @@ impl Reader<'_> {
     }
 
     fn product(&self) -> Option<Parts> {
-        let (facts, numerator) = (self.facts, self.plain.operands.numerator);
+        let (facts, numerator) = (self.cx.facts, self.plain.operands.numerator);
         let multiplied = |value: Value, addend: Option<Value>| {
             let (Opcode::Imul, [a, b]) =
                 definition(facts.func, value).filter(|_| self.opens(value))?
@@ -106,12 +107,11 @@ impl Reader<'_> {
             let (factor, scale) =
                 if self.is_awaited(b) || is_invariant(a) { (b, a) } else { (a, b) };
             // A scale with a chain of its own, as the square in a modular power has, sets the pace.
-            let leader = self.group.leader();
-            let is_slow =
-                facts.is_likely_remainder(scale, leader.divisor, leader.result(facts.func))
-                    && self.group.innermost.is_some_and(|around| {
-                        !is_invariant(scale) && facts.dependents(&[scale], around).contains(scale)
-                    });
+            let is_slow = self.group.is_likely_residue(self.cx, scale)
+                && self.group.innermost.is_some_and(|around| {
+                    !is_invariant(scale)
+                        && self.cx.estimates.dependents(&[scale], around).contains(scale)
+                });
             (facts.with_constant([a, b]).is_none() && !self.is_awaited(scale) && !is_slow)
                 .then_some(Parts { factor, scale: Scale::Value(scale), addend })
         };
@@ -122,19 +122,19 @@ impl Reader<'_> {
     }
 
     fn range(&self, value: Value) -> Range {
-        self.facts.range(value, self.group.point())
+        self.cx.facts.range(value, self.group.point())
     }
 
     /// Bounds on the operands of a product that the loop waits for. Unless `signed`, they rule out
     /// negative values too, which is guessed only of operands whose sign does not vary with the data.
     fn guesses(&self, parts: Parts, d: u128, signed: bool) -> Option<Vec<Premise>> {
-        let (facts, Question { ty, want, .. }) = (self.facts, self.plain.question);
-        let (around, leader) = (self.group.innermost?, self.group.leader());
-        let result = leader.result(facts.func);
-        let is_residue = self.is_awaited(parts.factor)
-            && facts.is_likely_remainder(parts.factor, leader.divisor, result);
-        (is_residue && ty.width == 64 && (ty.signed || !signed) && !want.has_quotient())
-            .then_some(())?;
+        let (facts, Question { ty, want, .. }) = (self.cx.facts, self.plain.question);
+        let around = self.group.innermost?;
+        let is_residue =
+            self.is_awaited(parts.factor) && self.group.is_likely_residue(self.cx, parts.factor);
+        if !is_residue || ty.width != 64 || (signed && !ty.signed) || want.has_quotient() {
+            return None;
+        }
 
         let has_steady_sign = |value: Value| {
             let inner = unary(facts.func, value).map_or(value, |(_, inner)| inner);
@@ -143,10 +143,12 @@ impl Reader<'_> {
         };
         let scale = match parts.scale {
             Scale::Value(scale) => Some(scale),
-            Scale::Constant(scale, offset) => {
-                (signed || !(ty.is_negative(scale) || ty.is_negative(offset))).then_some(())?;
-                None
+            Scale::Constant(scale, offset)
+                if !signed && (ty.is_negative(scale) || ty.is_negative(offset)) =>
+            {
+                return None;
             }
+            Scale::Constant(..) => None,
         };
         let others = scale.into_iter().chain(parts.addend).map(|value| (value, SMALL_BITS));
         let mut guesses = Vec::new();
@@ -160,7 +162,9 @@ impl Reader<'_> {
                 continue;
             }
             let keeps_sign = signed || !ty.signed || range.is_non_negative();
-            (keeps_sign || value == parts.factor || has_steady_sign(value)).then_some(())?;
+            if !keeps_sign && value != parts.factor && !has_steady_sign(value) {
+                return None;
+            }
             guesses.push(Premise::Within(value, bound));
         }
         (!guesses.is_empty()).then_some(guesses)
@@ -169,7 +173,9 @@ impl Reader<'_> {
     fn propose(&self, parts: Parts, guesses: Vec<Premise>) -> Option<Proposal> {
         let Parts { factor, scale, addend } = parts;
         // The costs assume that the loop waits for the factor alone.
-        (!addend.is_some_and(|addend| self.is_awaited(addend))).then_some(())?;
+        if addend.is_some_and(|addend| self.is_awaited(addend)) {
+            return None;
+        }
         let range = |value: Value| {
             guesses.iter().fold(self.range(value), |range, guess| match *guess {
                 Premise::Within(guessed, bound) if guessed == value => {
@@ -178,7 +184,7 @@ impl Reader<'_> {
                 _ => range,
             })
         };
-        let (ty, mut set_up) = (self.plain.question.ty, None);
+        let (ty, mut hoist) = (self.plain.question.ty, None);
         let mut operands = Operands { factor: Some(factor), addend, ..self.plain.operands };
         let (shape, total) = match scale {
             Scale::Constant(scale, offset) => {
@@ -186,12 +192,9 @@ impl Reader<'_> {
                 (Shape::Affine(affine), affine.range(ty))
             }
             Scale::Value(scale) => {
-                set_up = self.group.innermost.and_then(|ahead_of| {
-                    Some(SetUp {
-                        ahead_of,
-                        input: Input::Scale,
-                        value: self.facts.invariant(scale, ahead_of)?,
-                    })
+                hoist = self.group.innermost.and_then(|ahead_of| {
+                    let basis = Basis::Proved(self.cx.facts.invariant(scale, ahead_of)?);
+                    Some(Hoist { ahead_of, input: Input::Scale, basis })
                 });
                 operands.scale = Some(scale);
                 let product = Product::new(
@@ -199,7 +202,7 @@ impl Reader<'_> {
                     range(factor),
                     range(scale),
                     addend.map(range),
-                    set_up.is_some(),
+                    hoist.is_some(),
                 )?;
                 (Shape::Product(product), product.range(ty))
             }
@@ -209,7 +212,7 @@ impl Reader<'_> {
             range: total.intersect(self.plain.question.range)?,
             ..self.plain.question
         };
-        Some(Proposal { set_up, guesses, ..Proposal::new(question, operands) })
+        Some(Proposal { hoist, guesses, ..Proposal::new(question, operands) })
     }
 }
 

@@ -8,8 +8,7 @@ use remopt_core::question::{Affine, Pace, Question, Shape, Want};
 
 use super::edits::{Operands, Premise};
 use super::groups::Group;
-use super::proposal::Proposal;
-use crate::facts::Facts;
+use super::proposal::{Context, Proposal};
 use crate::ir::insts::definition;
 
 /// A sum is guessed not to wrap if random addends would wrap it once in two to this power.
@@ -18,22 +17,26 @@ const RARITY_BITS: u32 = 12;
 const CHARACTER_BITS: u32 = 16;
 
 pub(super) fn proposal(
-    facts: &Facts<'_>,
+    cx: Context<'_>,
     group: &Group,
     plain: &Proposal,
     d: u128,
 ) -> Option<Proposal> {
-    let (Question { ty, want, floored, .. }, leader) = (plain.question, group.leader());
+    let (Question { ty, want, floored, .. }, facts) = (plain.question, cx.facts);
     let is_candidate = group.pace == Pace::Latency && want == Want::Remainder && !floored;
-    (is_candidate && ty.width <= 64 && !d.is_power_of_two()).then_some(())?;
-    let numerator = facts.source(leader.numerator);
+    if !is_candidate || ty.width > 64 || d.is_power_of_two() {
+        return None;
+    }
+    let numerator = facts.source(plain.operands.numerator);
     let (Opcode::Iadd, [a, b]) = definition(facts.func, numerator)? else { return None };
     let (sum, addend) = if group.dependents.contains(a) { (a, b) } else { (b, a) };
     let is_running = !group.dependents.contains(addend)
         && facts.constant(addend).is_none()
         && !facts.is_written_out(numerator)
-        && facts.is_likely_remainder(sum, leader.divisor, leader.result(facts.func));
-    is_running.then_some(())?;
+        && group.is_likely_residue(cx, sum);
+    if !is_running {
+        return None;
+    }
 
     let range = |value: Value| facts.range(value, group.point());
     let most = mask(ty.width - u32::from(ty.signed));
@@ -46,12 +49,14 @@ pub(super) fn proposal(
         };
         matches!(definition(facts.func, addend), Some((Opcode::Imul, operands))
             if ty.width == 64 && operands.into_iter().all(is_plausible))
-            && facts.keeps_signs(leader.divide)
+            && group.likely_keeps_signs(cx)
     };
     let is_likely = range(addend).is_within(addends)
         || (range(addend).unsigned().1 <= most && d <= most >> RARITY_BITS)
         || is_modular_product();
-    is_likely.then_some(())?;
+    if !is_likely {
+        return None;
+    }
 
     let bounds = [(sum, residues), (addend, addends)];
     let [sums, addends] = bounds.map(|(value, bound)| range(value).intersect(bound));

@@ -1,36 +1,45 @@
 //! Decides the groups in dominance order, in one sweep.
 
 use cranelift_codegen::ir::Value;
-use remopt_core::arith::bits::{IntType, mask};
+use remopt_core::arith::bits::IntType;
 use remopt_core::arith::modular::odd_part;
 use remopt_core::arith::range::Range;
 use remopt_core::question::{Divisor, Question, Setting, Shape, Want};
 
-use super::choice::{Choice, Chooser};
-use super::edits::{Answer, Edits, Operands, Rewrite};
+use super::choice::{Choice, Chooser, Loser};
+use super::edits::{Edits, Fallback, Operands};
 use super::groups::{Group, groups};
 use super::hoisting::{Hoisting, Target};
-use super::ledger::Ledger;
+use super::learning::learn_constant;
+use super::ledger::{Ledger, Verdict};
+use super::motion::Motion;
 use super::planner::Planner;
-use super::proposal::Proposal;
+use super::proposal::{Context, Proposal};
+use super::rewrite::rewrite;
 use super::rings::Rings;
-use super::{divisors, products, running_sums};
+use super::traps::{self, Raised};
+use super::{counters, divisors, products, running_sums};
+use crate::estimates::Estimates;
 use crate::facts::Facts;
-use crate::find::{Division, Kind};
+use crate::find::{Demand, Division, Idiom};
 use crate::ir::Map;
 use crate::options::Options;
-use crate::report::{Outcome, Reason, Report};
+use crate::report::{Method, Outcome, Reason, Report};
 
 /// A numerator, and the odd part of a constant that it is tested by.
 type Inverse = (Value, IntType, u128);
 
+/// The method of a 128-bit divide that no recipe serves.
+const BIT_SERIAL: Method = Method("bit-serial");
+
 struct Sweep<'a> {
-    facts: &'a Facts<'a>,
+    cx: Context<'a>,
     chooser: Chooser<'a>,
     hoisting: Hoisting,
     /// How many groups could use each product with an inverse.
     inverses: Map<Inverse, u32>,
     ledger: Ledger<'a>,
+    motion: Motion,
     edits: Edits,
 }
 
@@ -40,26 +49,29 @@ pub(crate) fn decide(
     options: &Options,
     planner: &mut Planner,
 ) -> (Edits, Report) {
+    let cx = Context { facts, estimates: &Estimates::new(facts), options };
     let mut sweep = Sweep {
-        facts,
+        cx,
         chooser: Chooser { options, planner },
         hoisting: Hoisting::default(),
         inverses: Map::default(),
         ledger: Ledger::new(facts),
+        motion: Motion::default(),
         edits: Edits::default(),
     };
     divisions.retain(|division| !sweep.leaves_to_product(division));
     let mut groups = groups(facts, divisions);
     for group in &mut groups {
-        group.place(facts, |group| Target::innermost(facts, group).is_some());
-        if !group.is_opaque && options.hoist != Some(false) {
-            sweep.hoisting.add(facts, group, options.hoist == Some(true));
+        group.place(cx, |group| Target::innermost(cx, group).is_some());
+        if !group.is_opaque && options.hoisting() != Some(false) {
+            sweep.hoisting.add(cx, group);
         }
         if let Some(inverse) = sweep.inverse(group) {
             *sweep.inverses.entry(inverse).or_default() += 1;
         }
     }
     groups.into_iter().for_each(|group| sweep.decide(group));
+    sweep.edits.moves = sweep.motion.finish(facts, &mut sweep.edits.rewrites);
     (sweep.edits, sweep.ledger.finish())
 }
 
@@ -67,71 +79,103 @@ impl Sweep<'_> {
     /// With the product at hand a written-out remainder is one subtraction, which nothing beats.
     /// It still joins its quotient where that would be a hardware divide, or would not compile.
     fn leaves_to_product(&mut self, division: &Division) -> bool {
-        let is_left = matches!(division.kind, Kind::WrittenOut { product_is_live: true, .. })
-            && self.chooser.options.optimising
-            && matches!(division.ty.width, 32 | 64);
+        let is_left = matches!(division.idiom, Idiom::WrittenOut { product_is_live: true, .. })
+            && self.cx.options.optimising
+            && matches!(division.first.ty.width, 32 | 64);
         if is_left {
-            self.ledger.record(division, Outcome::Left(Reason::ProductLive), None, None);
+            self.ledger.record(division, Verdict::new(Outcome::Left(Reason::ProductLive), None));
         }
         is_left
     }
 
     fn inverse(&self, group: &Group) -> Option<Inverse> {
-        let leader = group.leader();
+        let (first, facts) = (group.leader().first, self.cx.facts);
         let size = group.constant.filter(|&bits| bits != 0 && group.is_only_tested())?;
-        Some((self.facts.source(leader.numerator), leader.ty, odd_part(leader.ty.magnitude(size))))
+        Some((facts.source(first.numerator), first.ty, odd_part(first.ty.magnitude(size))))
     }
 
     fn decide(&mut self, group: Group) {
         let plain = self.plain(&group);
-        let question = plain.question;
-        let has_quotient = group.members.iter().any(|member| member.kind == Kind::Quotient);
-        let may_trap = question.may_divide_by_zero()
-            || (has_quotient && Question { want: Want::Quotient, ..question }.may_overflow());
-        let is_used = group.members.iter().any(Division::is_used);
-        let divisor = question.divisor.range(question.ty.width).as_constant();
+        let proved = plain.question;
+        let (is_wide, divisor) = (proved.ty.width > 64, only_divisor(&proved));
+        self.edits.has_wide_divide |= is_wide;
+        if group.members.iter().all(|member| !member.demand.is_used()) {
+            let traps = traps::needed(&group, &proved, Raised::default());
+            if !traps.is_empty() && !is_wide && !self.cx.options.constant_time {
+                return self.leave(&group, &proved, None);
+            }
+            self.edits.traps.extend(traps);
+            return self.retire(&group, |_| Verdict::new(Outcome::Removed, divisor));
+        }
         let choice = match divisor {
-            _ if !is_used && !may_trap => return self.retire(&group, None, divisor),
-            _ if question.ty.width <= 64 && (divisor == Some(0) || !is_used) => Err(None),
+            Some(0) if !is_wide => Err(None),
             _ => {
                 let proposals = self.proposals(&group, plain);
                 self.chooser.choose(&group, proposals)
             }
         };
         match choice {
-            Ok(Choice { proposal, answer, guesses }) => {
-                self.retire(&group, Some(&answer), divisor);
-                if guesses.is_none() {
-                    self.learn_constant(&group, &answer);
-                }
-                let Proposal { operands, set_up, stepped, .. } = proposal;
-                self.edits.rewrites.push(Rewrite {
-                    members: group.members,
-                    operands,
-                    set_up,
-                    answer,
-                    stepped,
-                    guesses,
-                });
+            Ok(choice) => self.replace(group, &proved, choice),
+            Err(_) if is_wide => {
+                self.edits.traps.extend(traps::needed(&group, &proved, Raised::default()));
+                let verdict = Verdict::new(Outcome::Rewritten(BIT_SERIAL), divisor);
+                group.members.iter().for_each(|member| self.ledger.record(member, verdict));
             }
-            Err(loser) => {
-                let (reason, answer) = loser
-                    .map_or((self.reason(&group, divisor), None), |(reason, answer)| {
-                        (reason, Some(answer))
-                    });
-                for member in &group.members {
-                    // Cranelift never removes a divide, so one without uses goes even so.
-                    let is_dead = !may_trap
-                        && self.facts.uses.of(member.result(self.facts.func)).next().is_none();
-                    self.edits.retired.extend(is_dead.then_some(member.inst));
-                    let outcome = if is_dead { Outcome::Removed } else { Outcome::Left(reason) };
-                    self.ledger.record(
-                        member,
-                        outcome,
-                        answer.as_ref().filter(|_| !is_dead),
-                        divisor,
-                    );
-                }
+            Err(loser) => self.leave(&group, &proved, loser),
+        }
+    }
+
+    fn replace(&mut self, group: Group, proved: &Question, choice: Choice) {
+        let Context { facts, options, .. } = self.cx;
+        let Choice { proposal, answer, guard } = &choice;
+        // The self-check tests the premises ahead of the guard, and they assume that the traps passed.
+        let raising = guard.as_ref().filter(|_| !options.self_check);
+        let raised = raising.map(|guard| Raised::behind(guard, &proposal.question));
+        self.edits.traps.extend(traps::needed(&group, proved, raised.unwrap_or_default()));
+        if guard.is_none() {
+            learn_constant(facts, &group, &proposal.question);
+        }
+        let divides = options.self_check
+            || answer.plans().any(|plan| plan.divides_numerator())
+            || guard.as_ref().is_some_and(|guard| match &guard.fallback {
+                Fallback::Recipe(plan) => plan.divides_numerator(),
+                Fallback::Divide(_) => true,
+            });
+        let divisor = only_divisor(proved);
+        self.retire(&group, |member| Verdict {
+            divides,
+            ..Verdict::replaced(member, answer, divisor)
+        });
+        self.edits.rewrites.push(rewrite(facts, group, choice, &mut self.motion, options));
+    }
+
+    fn retire<'v>(&mut self, group: &Group, verdict: impl Fn(&Division) -> Verdict<'v>) {
+        for member in &group.members {
+            let divides = member.absorbed().iter().map(|divide| divide.result);
+            self.edits.retired.extend(divides.chain([member.site().1]));
+            if let Demand::Unused(value) = member.demand {
+                self.edits.retired.push(value);
+            }
+            self.ledger.record(member, verdict(member));
+        }
+    }
+
+    /// Leaves the group to Cranelift. That never removes a divide, so one without uses goes even so.
+    fn leave(&mut self, group: &Group, proved: &Question, loser: Option<Loser>) {
+        let divisor = only_divisor(proved);
+        let reason = loser.as_ref().map_or_else(|| self.reason(group, divisor), |it| it.reason);
+        let answer = loser.as_ref().map(|loser| &loser.answer);
+        let may_trap = !traps::needed(group, proved, Raised::default()).is_empty();
+        for member in &group.members {
+            let result = member.site().1;
+            if may_trap || self.cx.facts.uses.of(result).next().is_some() {
+                self.ledger.record(
+                    member,
+                    Verdict { answer, ..Verdict::new(Outcome::Left(reason), divisor) },
+                );
+            } else {
+                self.edits.retired.push(result);
+                self.ledger.record(member, Verdict::new(Outcome::Removed, divisor));
             }
         }
     }
@@ -142,97 +186,66 @@ impl Sweep<'_> {
             Some(0) => Reason::ZeroDivisor,
             Some(_) => Reason::NoGain,
             None if self.hoisting.has_target(group) => Reason::NoGain,
-            None if self.chooser.options.hoist == Some(true) => Reason::NotInvariant,
+            None if self.cx.options.hoist == Some(true) => Reason::NotInvariant,
             None => Reason::VariableDivisor,
         }
     }
 
-    fn retire(&mut self, group: &Group, answer: Option<&Answer>, divisor: Option<u128>) {
-        for member in &group.members {
-            self.edits.retired.extend(member.absorbed.iter().chain([&member.inst]));
-            self.ledger.record_change(member, answer, divisor);
-        }
-    }
-
-    /// A remainder can turn out to be constant, and be the divisor of a later site.
-    fn learn_constant(&self, group: &Group, answer: &Answer) {
-        let Answer::Value(plan) = answer else { return };
-        let Shape::Affine(affine) = plan.question.shape else { return };
-        let (ty, Some(divisor)) = (plan.question.ty, plan.question.divisor.as_constant()) else {
-            return;
-        };
-        let (range, size) = (plan.question.range, ty.magnitude(divisor));
-        let is_negative = ty.signed && range.signed().1 < 0;
-        if (!ty.signed || range.is_non_negative() || is_negative)
-            && affine.addend.is_none()
-            && affine.scale.unsigned_abs().is_multiple_of(size)
-        {
-            // The numerator is congruent to the offset, and gives the remainder its sign.
-            let sign = if is_negative { -1 } else { 1 };
-            let remainder = sign * (sign * affine.offset).rem_euclid(size as i128);
-            let remainder = Range::constant(ty.width, remainder as u128 & mask(ty.width));
-            let values = group.members.iter().filter(|member| member.kind == Kind::Remainder);
-            values
-                .filter_map(|member| member.value)
-                .for_each(|value| self.facts.learn(value, remainder));
-        }
-    }
-
+    /// The question as the facts alone put it.
     fn plain(&self, group: &Group) -> Proposal {
-        let (facts, leader, point) = (self.facts, group.leader(), group.point());
-        let any = Range::full(leader.ty.width);
+        let (facts, first, point) = (self.cx.facts, group.leader().first, group.point());
+        let any = Range::full(first.ty.width);
         let divisor = match group.constant.filter(|&bits| bits != 0) {
             Some(bits) => Divisor::Constant(bits),
             None if group.is_opaque => Divisor::Varying(any),
-            None => divisors::classify(facts, leader.divisor, point),
+            None => divisors::classify(facts, first.divisor, point),
         };
         let setting = Setting {
-            in_loop: group.innermost.is_some()
-                && self.chooser.options.builds_constants_outside_loops(),
+            in_loop: group.innermost.is_some() && self.cx.options.builds_constants_outside_loops(),
             pace: group.pace,
             shares_inverse: self.inverse(group).is_some_and(|inverse| self.inverses[&inverse] > 1),
             runs_long: false,
         };
         let want = group.want();
-        let is_exact = |bits: u128| {
+        let is_exact = divisor.as_constant().is_some_and(|bits| {
             want == Want::Quotient
                 && !group.is_opaque
-                && facts.is_multiple(leader.numerator, leader.ty, bits, point)
-        };
+                && facts.is_multiple(first.numerator, first.ty, bits, point)
+        });
         let question = Question {
-            range: if group.is_opaque { any } else { facts.range(leader.numerator, point) },
-            shape: if divisor.as_constant().is_some_and(is_exact) {
-                Shape::Multiple
-            } else {
-                Shape::Plain
-            },
+            range: if group.is_opaque { any } else { facts.range(first.numerator, point) },
+            shape: if is_exact { Shape::Multiple } else { Shape::Plain },
             want,
-            floored: leader.kind == Kind::Floored,
+            floored: group.leader().is_floored(),
             setting,
-            ..Question::by(leader.ty, divisor)
+            ..Question::by(first.ty, divisor)
         };
-        Proposal::new(question, Operands::new(leader.numerator, leader.divisor))
+        let operands = Operands {
+            numerator: first.numerator,
+            divisor: divisor.as_constant().is_none().then_some(first.divisor),
+            factor: None,
+            scale: None,
+            addend: None,
+        };
+        Proposal::new(question, operands)
     }
 
     fn proposals(&self, group: &Group, plain: Proposal) -> Vec<Proposal> {
-        let (facts, hoist) = (self.facts, self.chooser.options.hoist);
-        let rings = Rings { facts, group, plain: &plain };
+        let (cx, rings) = (self.cx, Rings { cx: self.cx, group, plain: &plain });
         if plain.question.shape == Shape::Multiple || group.is_opaque {
             return vec![plain];
         }
-        if let Some(ring) = rings.proved().or_else(|| rings.stepped(hoist != Some(false))) {
+        if let Some(ring) = rings.proved().or_else(|| counters::proposal(cx, group, &plain)) {
             return vec![ring];
         }
         let mut all = match plain.question.divisor {
             Divisor::Constant(bits) => {
                 let d = plain.question.ty.magnitude(bits);
-                let products = products::proposals(facts, group, &plain, d);
-                products
-                    .into_iter()
-                    .chain(running_sums::proposal(facts, group, &plain, d))
-                    .collect()
+                let mut all = products::proposals(cx, group, &plain, d);
+                all.extend(running_sums::proposal(cx, group, &plain, d));
+                all
             }
-            _ => self.hoisting.proposals(facts, group, &plain, hoist == Some(true)),
+            _ => self.hoisting.proposals(cx, group, &plain),
         };
         all.extend(rings.guessed());
         // A shape only adds recipes to those of the plain question.
@@ -241,4 +254,9 @@ impl Sweep<'_> {
         }
         all
     }
+}
+
+/// The divisor, if it can have just one value. Unlike a `Divisor::Constant`, that may be zero.
+fn only_divisor(question: &Question) -> Option<u128> {
+    question.divisor.range(question.ty.width).as_constant()
 }

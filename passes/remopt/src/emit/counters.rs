@@ -1,25 +1,31 @@
 //! A second counter that holds `i % d`: a new parameter of the loop's header, stepped with `i`.
+//!
+//! ```text
+//! block1(v2: i32):                      block1(v2: i32, v7: i32):
+//!     v3 = urem v2, v1          =>          v8 = (v7 + 1 == v1 ? 0 : v7 + 1)
+//!     v4 = iadd v2, 1                       v3 -> v7
+//!     brif v5, block1(v4), block2           brif v5, block1(v4, v8), block2
+//! ```
 
 use cranelift_codegen::ir::{Function, InstBuilder, Value};
 use remopt_core::arith::bits::Cond;
 use remopt_core::recipe::Input;
 
-use super::constants;
 use super::edges::append_argument;
-use super::lower::compare_with;
 use super::steps::{Place, Scope, Steps};
-use crate::decide::Stepped;
+use crate::decide::edits::{SecondCounter, Start};
 use crate::ir::{Loop, Structure};
+use crate::options::Options;
 use crate::report::Plan;
 
-/// What is needed to step one ring.
+/// What is needed to step one second counter.
 pub(super) struct Ring<'a> {
-    pub stepped: &'a Stepped,
+    pub counter: SecondCounter,
     pub plan: &'a Plan,
+    pub options: &'a Options,
     pub of: Loop,
     pub ahead: Place,
-    /// The counter's start and the divisor, as values ahead of the loop.
-    pub start: Value,
+    /// As the preheader has it.
     pub divisor: Value,
 }
 
@@ -31,21 +37,25 @@ impl Ring<'_> {
         structure: &Structure,
         steps: &mut Steps<'_>,
     ) -> Vec<Value> {
-        let (Loop(header), ty) = (self.of, func.dfg.value_type(self.start));
-        let first = match self.stepped.small_start {
-            Some(count) => {
-                let zero = constants::plain(&mut self.ahead.cursor(func), ty, 0);
+        let (Loop(header), ty) = (self.of, func.dfg.value_type(self.divisor));
+        let first = match self.counter.start {
+            Start::Small(count) => {
+                let zero = self.ahead.writer(func, self.options).constant(ty, 0);
                 (0..count).fold(zero, |index, _| self.next(func, steps, index, self.ahead))
             }
-            None => self.divide_start(func),
+            Start::Constant(bits) => {
+                let start = self.ahead.writer(func, self.options).constant(ty, bits);
+                self.divide(func, start)
+            }
+            Start::Value(start) => self.divide(func, start),
         };
         let before = func.layout.first_inst(header).expect("a block ends in a branch");
         let top = Place { before, scope: Scope::Apart, ..self.ahead };
         let mut all = vec![func.dfg.append_block_param(header, ty)];
-        for index in 0..self.stepped.step {
+        for index in 0..self.counter.step {
             all.push(self.next(func, steps, all[index], top));
         }
-        let last = all[self.stepped.step];
+        let last = all[self.counter.step];
         let back_edges = structure.back_edges(self.of).map(|edge| (edge.branch, edge.index, last));
         for (branch, index, passed) in back_edges.chain([(self.ahead.before, 0, first)]) {
             append_argument(func, branch, index, passed);
@@ -60,9 +70,9 @@ impl Ring<'_> {
         index: Value,
         place: Place,
     ) -> Value {
-        let (ty, mut cursor) = (func.dfg.value_type(index), place.cursor(func));
-        let one = constants::plain(&mut cursor, ty, 1);
-        let successor = cursor.ins().iadd(index, one);
+        let mut writer = place.writer(func, self.options);
+        let one = writer.constant(writer.type_of(index), 1);
+        let successor = writer.ins().iadd(index, one);
         let input = |input: Input| match input {
             Input::Divisor => self.divisor,
             Input::Numerator => successor,
@@ -74,16 +84,14 @@ impl Ring<'_> {
     }
 
     /// The site may never run, so a zero divisor must not trap here.
-    fn divide_start(&self, func: &mut Function) -> Value {
-        let (ty, mut cursor) = (func.dfg.value_type(self.start), self.ahead.cursor(func));
-        let (is_zero, one) = (
-            compare_with(&mut cursor, Cond::Eq, self.divisor, 0),
-            constants::plain(&mut cursor, ty, 1),
-        );
-        let divisor = cursor.ins().select(is_zero, one, self.divisor);
+    fn divide(&self, func: &mut Function, start: Value) -> Value {
+        let mut writer = self.ahead.writer(func, self.options);
+        let is_zero = writer.compare_with(Cond::Eq, self.divisor, 0);
+        let one = writer.constant(writer.type_of(start), 1);
+        let divisor = writer.select(is_zero, one, self.divisor);
         match self.plan.question.ty.signed {
-            true => cursor.ins().srem(self.start, divisor),
-            false => cursor.ins().urem(self.start, divisor),
+            true => writer.ins().srem(start, divisor),
+            false => writer.ins().urem(start, divisor),
         }
     }
 }

@@ -5,16 +5,32 @@ use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::{
     Function, InstBuilder, InstBuilderBase, InstructionData, Opcode, Type, Value, types,
 };
+use remopt_core::question::{Question, Want};
 
+use super::writer::Writer;
 use crate::ir::Map;
-use crate::ir::insts::definition;
+use crate::ir::insts::{definition, only_result};
 
 /// A wider form of a value, and the extensions that it equals.
 #[derive(Clone, Copy)]
 pub(super) struct Wide {
-    pub value: Value,
-    pub zero_extended: bool,
-    pub sign_extended: bool,
+    value: Value,
+    zero_extended: bool,
+    sign_extended: bool,
+}
+
+impl Wide {
+    /// A recipe's result before its last truncation, which is extended as the question's type is.
+    pub fn of_result(value: Value, question: &Question) -> Self {
+        let (ty, divisor) = (question.ty, question.divisor.range(question.ty.width));
+        let is_non_negative = question.want != Want::Quotient
+            && (question.floored || question.range.remainder(divisor, ty.signed).is_non_negative());
+        Self {
+            value,
+            zero_extended: !ty.signed || is_non_negative,
+            sign_extended: ty.signed || is_non_negative,
+        }
+    }
 }
 
 #[derive(Default)]
@@ -37,36 +53,36 @@ impl Extender {
 
     pub fn extend(
         &mut self,
-        cursor: &mut FuncCursor<'_>,
+        writer: &mut Writer<'_>,
         value: Value,
         ty: Type,
         signed: bool,
     ) -> Value {
         // Extending commutes with bitwise operations, so it can move off a chain of remainders
         // and onto the other operand. A 32-bit operation zero-extends for free.
-        let free = !signed && cursor.func.dfg.value_type(value) == types::I32;
+        let free = !signed && writer.func.dfg.value_type(value) == types::I32;
         if let Some((opcode @ (Opcode::Band | Opcode::Bor | Opcode::Bxor), operands)) =
-            definition(cursor.func, value)
+            definition(writer.func, value)
             && !free
             && operands.iter().any(|&operand| self.recall(operand, signed).is_some())
         {
-            let [a, b] = operands.map(|operand| self.extend_one(cursor, operand, ty, signed));
-            let (inst, dfg) = cursor.ins().Binary(opcode, ty, a, b);
+            let [a, b] = operands.map(|operand| self.extend_one(writer, operand, ty, signed));
+            let (inst, dfg) = writer.ins().Binary(opcode, ty, a, b);
             return dfg.first_result(inst);
         }
-        self.extend_one(cursor, value, ty, signed)
+        self.extend_one(writer, value, ty, signed)
     }
 
     fn extend_one(
         &mut self,
-        cursor: &mut FuncCursor<'_>,
+        writer: &mut Writer<'_>,
         value: Value,
         ty: Type,
         signed: bool,
     ) -> Value {
         let wide =
-            self.recall(value, signed).or_else(|| self.widen_load(cursor.func, value, signed));
-        resize(cursor, wide.unwrap_or(value), ty, signed)
+            self.recall(value, signed).or_else(|| self.widen_load(writer.func, value, signed));
+        writer.resize(wide.unwrap_or(value), ty, signed)
     }
 
     /// Turns the load of `value` into an extending one, which reads the same bytes.
@@ -108,11 +124,9 @@ impl Extender {
 fn count_accesses(func: &Function) -> Map<(Type, i32), u32> {
     let mut counts = Map::default();
     for inst in func.layout.blocks().flat_map(|block| func.layout.block_insts(block)) {
-        let (value, offset) = match func.dfg.insts[inst] {
-            InstructionData::Load { opcode: Opcode::Load, offset, .. } => {
-                (func.dfg.first_result(inst), offset)
-            }
-            InstructionData::Store { args: [value, _], offset, .. } => (value, offset),
+        let (value, offset) = match (func.dfg.insts[inst], only_result(func, inst)) {
+            (InstructionData::Load { opcode: Opcode::Load, offset, .. }, Some(value))
+            | (InstructionData::Store { args: [value, _], offset, .. }, _) => (value, offset),
             _ => continue,
         };
         let ty = func.dfg.value_type(value);
@@ -121,21 +135,4 @@ fn count_accesses(func: &Function) -> Map<(Type, i32), u32> {
         }
     }
     counts
-}
-
-pub(super) fn resize(cursor: &mut FuncCursor<'_>, value: Value, to: Type, signed: bool) -> Value {
-    let from = cursor.func.dfg.value_type(value);
-    if from == to {
-        value
-    } else if from == types::I128 {
-        // The optimiser would push an `ireduce` through a wide multiply, and so repeat it.
-        let (low, _) = cursor.ins().isplit(value);
-        resize(cursor, low, to, signed)
-    } else if from.bits() > to.bits() {
-        cursor.ins().ireduce(to, value)
-    } else if signed {
-        cursor.ins().sextend(to, value)
-    } else {
-        cursor.ins().uextend(to, value)
-    }
 }

@@ -1,4 +1,15 @@
 //! Branches to a cold block where a guess fails.
+//!
+//! ```text
+//!                               brif (the guess fails), block8, block7
+//!                           block7:
+//!                               jump block9(the recipe's result)
+//! v2 = urem v0, v1    =>    block9(v2: i32):
+//!                               ...
+//!                           block8 cold:
+//!                               v5 = urem v0, v1
+//!                               jump block9(v5)
+//! ```
 
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::{Block, BlockArg, Function, Inst, InstBuilder, Value};
@@ -6,7 +17,7 @@ use cranelift_codegen::ir::{Block, BlockArg, Function, Inst, InstBuilder, Value}
 use super::steps::{Place, Scope};
 
 /// A guard whose block is still to be split.
-pub(super) struct Guard {
+pub(super) struct PendingGuard {
     /// Stands where the split goes.
     marker: Inst,
     failures: Vec<Value>,
@@ -15,7 +26,7 @@ pub(super) struct Guard {
     rest: Block,
 }
 
-impl Guard {
+impl PendingGuard {
     /// Returns the guard and the results: `fast`, or what `slow` builds where a failure is set.
     pub fn new(
         func: &mut Function,
@@ -24,7 +35,8 @@ impl Guard {
         fast: &[Value],
         slow: impl FnOnce(&mut Function, Place) -> Vec<Value>,
     ) -> (Self, Vec<Value>) {
-        let marker = site.cursor(func).ins().nop();
+        let marker =
+            FuncCursor::new(func).with_srcloc(site.srcloc).at_inst(site.before).ins().nop();
         let (cold, rest) = (func.dfg.make_block(), func.dfg.make_block());
         let parameter = |&value: &Value| {
             let ty = func.dfg.value_type(value);

@@ -1,25 +1,26 @@
-//! Emit: the only phase that edits. Set-up goes ahead of its loop, and the rest at the site.
+//! Emit: the only phase that edits. It carries out the [`Edits`](crate::decide::Edits), and asks
+//! nothing of the facts or the estimates.
+//!
+//! A value is only ever replaced by an equal one. The files here make the edits; those in `steer`
+//! only lead Cranelift's optimiser and back ends to better code for them.
 
 mod apply;
-mod branches;
-mod constants;
-mod consumers;
 mod counters;
-mod counting;
+mod diamonds;
 mod edges;
 mod extend;
 mod guards;
 mod lower;
-mod order;
 mod preheader;
 mod premises;
 mod probe;
 mod reference;
-mod registers;
 mod replace;
 mod rewriter;
+mod steer;
 mod steps;
-mod surroundings;
+mod traps;
+mod writer;
 
 pub(crate) use apply::apply;
 pub use probe::probe;

@@ -1,66 +1,71 @@
-//! Gives a loop one place that runs exactly when the loop is entered, and puts invariants there.
+//! Gives a loop one place that runs exactly when the loop is entered, and puts early values there.
+//!
+//! ```text
+//!                                           brif v1, block3(v0), block2
+//!     brif v1, block1(v0), block2   =>  block3(v9: i32):      ; the preheader
+//! block1(v2: i32):                          jump block1(v9)
+//!                                       block1(v2: i32):
+//! ```
 
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::{
-    BlockArg, Function, Inst, InstBuilder, InstBuilderBase, Opcode, SourceLoc, Value,
+    BlockArg, Function, Inst, InstBuilder, InstBuilderBase, InstructionData, Opcode, SourceLoc,
+    Type, Value,
 };
 
 use super::edges::Redirector;
 use super::steps::{Place, Scope};
-use crate::facts::Invariant;
-use crate::ir::{Edge, Loop, Map, Structure};
+use crate::ir::{Edge, Formula, FormulaTerm, Loop, Map, Structure};
 
 pub(super) struct Preheaders<'a> {
     structure: &'a Structure,
     redirector: Redirector,
     jumps: Map<Loop, Inst>,
-    values: Map<(Loop, Invariant), Value>,
+    /// The terms of the guesses, with their operands. Guesses that are computed alike are one value.
+    guessed: Map<(Loop, InstructionData, Type, Vec<Value>), Value>,
 }
 
 impl<'a> Preheaders<'a> {
     pub fn new(structure: &'a Structure) -> Self {
-        Self {
-            structure,
-            redirector: Redirector::default(),
-            jumps: Map::default(),
-            values: Map::default(),
-        }
+        let (redirector, jumps, guessed) = Default::default();
+        Self { structure, redirector, jumps, guessed }
     }
 
-    /// The place before the `jump` by which the loop is entered.
+    /// The `jump` by which the loop is entered.
+    pub fn jump(&mut self, func: &mut Function, of: Loop) -> Inst {
+        let make = || single_jump(func, self.structure, &mut self.redirector, of);
+        *self.jumps.entry(of).or_insert_with(make)
+    }
+
     pub fn place(&mut self, func: &mut Function, of: Loop, srcloc: SourceLoc) -> Place {
-        let before = *self
-            .jumps
-            .entry(of)
-            .or_insert_with(|| single_jump(func, self.structure, &mut self.redirector, of));
-        Place { before, scope: Scope::AheadOf(of), srcloc }
+        Place { before: self.jump(func, of), scope: Scope::AheadOf(of), srcloc }
     }
 
-    pub fn value(
+    pub fn guess(
         &mut self,
         func: &mut Function,
         of: Loop,
-        invariant: &Invariant,
+        guess: &Formula,
         srcloc: SourceLoc,
     ) -> Value {
-        let place = self.place(func, of, srcloc);
-        *self
-            .values
-            .entry((of, invariant.clone()))
-            .or_insert_with(|| compute(&mut place.cursor(func), invariant))
-    }
-}
-
-fn compute(cursor: &mut FuncCursor<'_>, invariant: &Invariant) -> Value {
-    match invariant {
-        Invariant::Outside(value) => *value,
-        Invariant::Computed(data, ty, operands) => {
-            let values: Vec<Value> =
-                operands.iter().map(|operand| compute(cursor, operand)).collect();
-            let (inst, dfg) = cursor.ins().build(*data, *ty);
-            dfg.inst_args_mut(inst).copy_from_slice(&values);
-            dfg.first_result(inst)
+        let jump = self.jump(func, of);
+        let mut cursor = FuncCursor::new(func).with_srcloc(srcloc).at_inst(jump);
+        let mut values: Vec<Value> = Vec::with_capacity(guess.terms().len());
+        for term in guess.terms() {
+            values.push(match term {
+                FormulaTerm::Given(value) => *value,
+                FormulaTerm::Computed(data, ty, operands) => {
+                    let operands = operands.iter().map(|&operand| values[operand]).collect();
+                    let known = self.guessed.entry((of, *data, *ty, operands));
+                    *known.or_insert_with_key(|(.., operands)| {
+                        let (inst, dfg) = cursor.ins().build(*data, *ty);
+                        dfg.inst_args_mut(inst).copy_from_slice(operands);
+                        dfg.first_result(inst)
+                    })
+                }
+            });
         }
+        values.pop().expect("a formula ends in its result")
     }
 }
 

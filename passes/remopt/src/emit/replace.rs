@@ -1,59 +1,57 @@
-//! Puts new values in the place of old ones, and removes what that leaves unused.
+//! Puts equal values in the place of old ones, and removes what that leaves unused.
+//!
+//! ```text
+//! v9 = (a recipe)               v9 = (a recipe)
+//! v2 = urem v0, v1      =>      v2 -> v9
+//! ```
+//!
+//! The self-check keeps the old instruction as well, and traps where the two differ.
 
-use cranelift_codegen::cursor::{Cursor, FuncCursor};
-use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Function, Inst, InstBuilder, TrapCode, Value, ValueLabelAssignments};
 use remopt_core::arith::bits::Cond;
 
-use super::lower::compare_with;
+use super::writer::Writer;
 use crate::ir::insts::is_pure;
 use crate::ir::{Map, Uses};
+use crate::options::Options;
 
-pub(super) struct Replacer {
-    /// With the self-check, the trap for a new value that differs from the old.
-    check: Option<TrapCode>,
+pub(super) struct Replacer<'a> {
+    uses: &'a Uses,
+    options: &'a Options,
     /// Instructions that nothing refers to any more.
     replaced: Vec<Inst>,
-    /// Values that have lost a use.
+    /// One item for each original use that is gone.
     released: Vec<Value>,
-    /// Values that have gained the uses of others.
+    /// Values that original instructions have come to use.
     stand_ins: Vec<Value>,
     /// The number of the first instruction that is not original.
     first_new: u32,
 }
 
-impl Replacer {
-    pub fn new(func: &Function, check: Option<TrapCode>) -> Self {
-        Self {
-            check,
-            replaced: Vec::new(),
-            released: Vec::new(),
-            stand_ins: Vec::new(),
-            first_new: func.dfg.num_insts() as u32,
-        }
+impl<'a> Replacer<'a> {
+    pub fn new(func: &Function, uses: &'a Uses, options: &'a Options) -> Self {
+        let (replaced, released, stand_ins) = Default::default();
+        let first_new = func.dfg.num_insts() as u32;
+        Self { uses, options, replaced, released, stand_ins, first_new }
     }
 
-    /// Makes `old` an alias of `new`, so that no use needs rewriting. For the self-check, `expected`
-    /// gives what `new` should be from a copy of the old computation.
-    pub fn value(
-        &mut self,
-        func: &mut Function,
-        old: Value,
-        new: Value,
-        expected: impl FnOnce(&mut FuncCursor<'_>, Value) -> Value,
-    ) {
+    /// Replaces the only result of an instruction. `new` must be in scope there.
+    pub fn value(&mut self, func: &mut Function, old: Value, new: Value) {
         let inst = func.dfg.value_def(old).unwrap_inst();
-        if let Some(code) = self.check {
+        if let Some(code) = self.options.self_check() {
             let (copy, srcloc) = (func.dfg.clone_inst(inst), func.srcloc(inst));
             func.layout.insert_inst(copy, inst);
             func.set_srcloc(copy, srcloc);
-            let (original, mut cursor) = (
-                func.dfg.first_result(copy),
-                FuncCursor::new(func).with_srcloc(srcloc).at_inst(inst),
-            );
-            let expected = expected(&mut cursor, original);
-            trap_unless_equal(&mut cursor, expected, new, code);
+            let original = func.dfg.first_result(copy);
+            trap_unless_equal(&mut Writer::before(func, self.options, inst), original, new, code);
         }
+        let new = self.hidden(&mut Writer::before(func, self.options, inst), new);
+        self.alias(func, old, new);
+    }
+
+    /// The same without the self-check. As an alias, `old` needs none of its uses rewritten.
+    pub fn alias(&mut self, func: &mut Function, old: Value, new: Value) {
+        let inst = func.dfg.value_def(old).unwrap_inst();
         move_labels(func, old, new);
         func.dfg.clear_results(inst);
         func.dfg.change_to_alias(old, new);
@@ -61,65 +59,83 @@ impl Replacer {
         self.stand_ins.push(new);
     }
 
-    /// Gives a branch, select or trap a new condition.
+    /// Gives a branch, select or trap a condition that is set exactly when its old one is.
     pub fn condition(&mut self, func: &mut Function, user: Inst, new: Value) {
-        let old = std::mem::replace(&mut func.dfg.inst_args_mut(user)[0], new);
-        if let Some(code) = self.check {
-            let srcloc = func.srcloc(user);
-            let mut cursor = FuncCursor::new(func).with_srcloc(srcloc).at_inst(user);
-            let expected = compare_with(&mut cursor, Cond::Ne, old, 0);
-            trap_unless_equal(&mut cursor, expected, new, code);
+        let old = func.dfg.inst_args(user)[0];
+        let mut writer = Writer::before(func, self.options, user);
+        if let Some(code) = self.options.self_check() {
+            let expected = writer.compare_with(Cond::Ne, old, 0);
+            trap_unless_equal(&mut writer, expected, new, code);
         }
-        self.released.push(old);
-        self.stand_ins.push(new);
+        let new = self.hidden(&mut writer, new);
+        self.operand(func, user, 0, new);
+    }
+
+    /// Replaces one operand of an original instruction.
+    pub fn operand(&mut self, func: &mut Function, user: Inst, index: usize, new: Value) {
+        if func.dfg.resolve_aliases(func.dfg.inst_args(user)[index]) != new {
+            self.released.push(std::mem::replace(&mut func.dfg.inst_args_mut(user)[index], new));
+            self.stand_ins.push(new);
+        }
+    }
+
+    /// A divide hides its result from Cranelift's optimiser, and a recipe may be as plain as a
+    /// constant. The optimiser could then turn the function's own code into an instruction that the
+    /// back end lacks, so where there are such instructions the result stays hidden.
+    fn hidden(&self, writer: &mut Writer<'_>, new: Value) -> Value {
+        writer.hidden_if(self.options.is_pulley || self.uses.has_wide_select, new)
+    }
+
+    /// Takes note of an instruction that has left the layout.
+    pub fn forget(&mut self, func: &Function, inst: Inst) {
+        if inst.as_u32() < self.first_new {
+            self.released.extend(func.dfg.inst_values(inst));
+        }
     }
 
     /// Removes the replaced instructions, then the arithmetic and the `retired` divides that are dead.
-    pub fn finish(mut self, func: &mut Function, uses: &Uses, retired: &[Inst]) {
-        for &inst in &self.replaced {
-            self.released.extend(func.dfg.inst_args(inst));
+    pub fn finish(mut self, func: &mut Function, retired: &[Value]) {
+        for inst in std::mem::take(&mut self.replaced) {
             func.layout.remove_inst(inst);
+            self.forget(func, inst);
         }
-        self.released.extend(retired.iter().flat_map(|&inst| func.dfg.inst_results(inst)));
-        let retired: Map<Inst, ()> = retired.iter().map(|&inst| (inst, ())).collect();
         // Only original values are removed. One that new code reads stays.
-        let added = (self.first_new..func.dfg.num_insts() as u32)
-            .flat_map(|index| func.dfg.inst_values(Inst::from_u32(index)));
-        let kept =
-            added.chain(self.stand_ins).map(|value| (func.dfg.resolve_aliases(value), usize::MAX));
-        let mut counts: Map<Value, usize> = kept.collect();
-        while let Some(value) = self.released.pop() {
+        let added = (self.first_new..func.dfg.num_insts() as u32).map(Inst::from_u32);
+        let read = added
+            .filter(|&inst| func.layout.inst_block(inst).is_some())
+            .flat_map(|inst| func.dfg.inst_values(inst));
+        let mut counts: Map<Value, usize> = read
+            .chain(self.stand_ins)
+            .map(|value| (func.dfg.resolve_aliases(value), usize::MAX))
+            .collect();
+        let is_retired: Map<Value, ()> = retired.iter().map(|&value| (value, ())).collect();
+
+        let unused = retired.iter().map(|&value| (value, 0));
+        let mut pending: Vec<(Value, usize)> =
+            self.released.into_iter().map(|value| (value, 1)).chain(unused).collect();
+        while let Some((value, lost_uses)) = pending.pop() {
             let value = func.dfg.resolve_aliases(value);
             let is_removable = |&inst: &Inst| {
                 inst.as_u32() < self.first_new
                     && func.layout.inst_block(inst).is_some()
-                    && (is_pure(func, inst) || retired.contains_key(&inst))
+                    && (is_pure(func, inst) || is_retired.contains_key(&value))
             };
             let Some(inst) = func.dfg.value_def(value).inst().filter(is_removable) else {
                 continue;
             };
-            if *counts.entry(value).or_insert_with(|| remaining_uses(func, uses, value)) == 0 {
+            let count = counts.entry(value).or_insert_with(|| self.uses.of(value).count());
+            *count -= lost_uses;
+            if *count == 0 {
                 func.layout.remove_inst(inst);
-                for &operand in func.dfg.inst_args(inst) {
-                    counts.entry(func.dfg.resolve_aliases(operand)).and_modify(|count| *count -= 1);
-                    self.released.push(operand);
-                }
+                pending.extend(func.dfg.inst_args(inst).iter().map(|&operand| (operand, 1)));
             }
         }
     }
 }
 
-fn remaining_uses(func: &Function, uses: &Uses, value: Value) -> usize {
-    let still_uses = |&user: &Inst| {
-        func.layout.inst_block(user).is_some()
-            && func.dfg.inst_values(user).any(|arg| func.dfg.resolve_aliases(arg) == value)
-    };
-    uses.of(value).filter(still_uses).count()
-}
-
-fn trap_unless_equal(cursor: &mut FuncCursor<'_>, a: Value, b: Value, code: TrapCode) {
-    let differs = cursor.ins().icmp(IntCC::NotEqual, a, b);
-    cursor.ins().trapnz(differs, code);
+fn trap_unless_equal(writer: &mut Writer<'_>, a: Value, b: Value, code: TrapCode) {
+    let differs = writer.compare(Cond::Ne, a, b);
+    writer.ins().trapnz(differs, code);
 }
 
 /// Cranelift drops the debug labels of a value that is an alias.

@@ -1,14 +1,13 @@
 //! Writes recipes into the function. A step that a dominating site already computed is reused.
 
-use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::{Block, Function, Inst, SourceLoc, Value};
 use remopt_core::plan::table::Family;
 use remopt_core::question::{Question, Want};
 use remopt_core::recipe::{Binary, Input, Op, Recipe, Step};
 
-use super::constants;
 use super::lower::Lowering;
-use super::registers::Registers;
+use super::steer::{Registers, opaque};
+use super::writer::Writer;
 use crate::ir::{Loop, Map, Structure};
 use crate::options::Options;
 
@@ -31,8 +30,8 @@ pub(super) enum Scope {
 }
 
 impl Place {
-    pub fn cursor<'f>(&self, func: &'f mut Function) -> FuncCursor<'f> {
-        FuncCursor::new(func).with_srcloc(self.srcloc).at_inst(self.before)
+    pub fn writer<'a>(&self, func: &'a mut Function, options: &'a Options) -> Writer<'a> {
+        Writer::new(func, options, self.before, self.srcloc)
     }
 }
 
@@ -45,7 +44,7 @@ enum Node {
 
 pub(super) struct Steps<'a> {
     structure: &'a Structure,
-    optimising: bool,
+    options: &'a Options,
     pub lowering: Lowering,
     /// Only where a loop gains by keeping constants in registers.
     registers: Option<Registers>,
@@ -55,11 +54,12 @@ pub(super) struct Steps<'a> {
 
 impl<'a> Steps<'a> {
     /// Sites must then come in an order where each follows those that dominate it.
-    pub fn new(structure: &'a Structure, options: &Options) -> Self {
-        let (optimising, lowering) = (options.optimising, Lowering::new(options.family));
-        let registers = (optimising && options.family == Family::X86_64).then(Registers::default);
+    pub fn new(structure: &'a Structure, options: &'a Options) -> Self {
+        let lowering = Lowering::new(options.family);
+        let registers =
+            (options.optimising && options.family == Family::X86_64).then(Registers::default);
         let (numbers, computed) = Default::default();
-        Self { structure, optimising, lowering, registers, numbers, computed }
+        Self { structure, options, lowering, registers, numbers, computed }
     }
 
     /// Inserts the recipe at `site`, but its set-up at `ahead` if there is such a place, and returns
@@ -101,20 +101,16 @@ impl<'a> Steps<'a> {
                 (Node::Value(value), _) | (_, Some(&(value, _))) => value,
                 _ => {
                     let kept = self.constant_to_keep(func, question, step, place.scope);
-                    let mut cursor = place.cursor(func);
+                    let mut writer = place.writer(func, self.options);
                     let in_loop = question.setting.in_loop && !(goes_ahead && ahead.is_some());
-                    let mut value = match kept {
-                        Some(bits) => constants::in_register(&mut cursor, bits),
-                        None => self.lowering.insert(&mut cursor, step, |reg| values[reg], in_loop),
+                    let value = match kept {
+                        Some(bits) => opaque::in_register(&mut writer, bits),
+                        None => self.lowering.insert(&mut writer, step, |reg| values[reg], in_loop),
                     };
                     let enters_loop =
                         ahead.is_some() && goes_ahead && users.any(|(_, &early)| !early);
-                    if self.optimising
-                        && enters_loop
-                        && is_repeated_by_cranelift(step, &is_constant)
-                    {
-                        value = constants::pin(&mut cursor, value);
-                    }
+                    let is_repeated = enters_loop && is_repeated_by_cranelift(step, &is_constant);
+                    let value = writer.hidden_if(is_repeated, value);
                     if place.scope != Scope::Apart {
                         self.computed.insert(numbers[reg], (value, place.scope));
                     }
@@ -156,6 +152,10 @@ impl<'a> Steps<'a> {
     }
 }
 
+/// Cranelift repeats an operation with a constant wherever it is used, and so inside the loop.
 fn is_repeated_by_cranelift(step: Step, is_constant: &[bool]) -> bool {
-    matches!(step.op, Op::Binary(Binary::Add | Binary::Sub | Binary::And | Binary::Xor, a, b) if step.width <= 64 && (is_constant[a] || is_constant[b]))
+    let Op::Binary(Binary::Add | Binary::Sub | Binary::And | Binary::Xor, a, b) = step.op else {
+        return false;
+    };
+    step.width <= 64 && (is_constant[a] || is_constant[b])
 }

@@ -11,18 +11,20 @@ use super::knowledge::{Counter, Facts, Point, Relation};
 use crate::ir::Loop;
 
 /// How many counters' bounds may wait for each other.
-const MOST_NESTING: usize = 4;
+const MAX_NESTING: usize = 4;
 
 impl Facts<'_> {
     pub(super) fn counter_bound(&self, value: Value) -> Option<Range> {
         let counter = self.counter(value)?;
         let exit = self.exact_exit(counter.of)?;
         // The limit can depend on the counter's last value, by way of an outer loop.
-        let waiting = self.memory.borrow().bounding.clone();
-        (waiting.len() < MOST_NESTING && !waiting.contains(&value)).then_some(())?;
-        self.memory.borrow_mut().bounding.push(value);
+        let waiting = self.cache.borrow().bounding.clone();
+        if waiting.len() == MAX_NESTING || waiting.contains(&value) {
+            return None;
+        }
+        self.cache.borrow_mut().bounding.push(value);
         let bound = self.bound_by(counter, exit);
-        self.memory.borrow_mut().bounding.pop();
+        self.cache.borrow_mut().bounding.pop();
         bound
     }
 

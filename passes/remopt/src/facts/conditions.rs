@@ -9,14 +9,14 @@ use super::knowledge::{Facts, Point, Relation};
 use crate::ir::insts::{cond, defining, unary};
 
 /// How many of the nearest relations a point keeps, and how many dominators it looks through.
-const MOST_RELATIONS: usize = 12;
-const MOST_DOMINATORS: usize = 32;
+const MAX_RELATIONS: usize = 12;
+const MAX_DOMINATORS: usize = 32;
 /// How many operations deep a condition is taken apart.
-const MOST_DEPTH: u32 = 5;
+const MAX_DEPTH: u32 = 5;
 
 impl Facts<'_> {
     /// The relations that hold at `point`, the nearest first.
-    pub(super) fn relations(&self, point: Point) -> Rc<[Relation]> {
+    pub fn relations(&self, point: Point) -> Rc<[Relation]> {
         let (Point::Before(inst) | Point::Arm(inst, _)) = point;
         let (block, mut near) = (self.block(inst), Vec::new());
         if let Point::Arm(_, arm) = point {
@@ -27,15 +27,15 @@ impl Facts<'_> {
         if near.is_empty() {
             return on_entry;
         }
-        near.into_iter().chain(on_entry.iter().copied()).take(MOST_RELATIONS).collect()
+        near.into_iter().chain(on_entry.iter().copied()).take(MAX_RELATIONS).collect()
     }
 
     fn on_entry(&self, start: Block) -> Rc<[Relation]> {
-        if let Some(known) = self.memory.borrow().relations.get(&start) {
+        if let Some(known) = self.cache.borrow().relations.get(&start) {
             return known.clone();
         }
         let (mut block, mut all) = (start, Vec::new());
-        for _ in 0..MOST_DOMINATORS {
+        for _ in 0..MAX_DOMINATORS {
             let Some(dominator) = self.structure.dominator(block) else { break };
             // An edge dominates the block if the only others come back from inside it.
             if let Some(edge) = self.structure.only_entry(block) {
@@ -43,22 +43,21 @@ impl Facts<'_> {
             }
             self.add_traps(dominator, None, &mut all);
             all.extend(
-                self.memory
+                self.cache
                     .borrow()
                     .relations
                     .get(&dominator)
                     .into_iter()
                     .flat_map(|known| known.iter()),
             );
-            if all.len() >= MOST_RELATIONS
-                || self.memory.borrow().relations.contains_key(&dominator)
+            if all.len() >= MAX_RELATIONS || self.cache.borrow().relations.contains_key(&dominator)
             {
                 break;
             }
             block = dominator;
         }
-        let all: Rc<[Relation]> = all.into_iter().take(MOST_RELATIONS).collect();
-        self.memory.borrow_mut().relations.insert(start, all.clone());
+        let all: Rc<[Relation]> = all.into_iter().take(MAX_RELATIONS).collect();
+        self.cache.borrow_mut().relations.insert(start, all.clone());
         all
     }
 
@@ -68,7 +67,7 @@ impl Facts<'_> {
         | InstructionData::Ternary { opcode: Opcode::Select, args: [condition, ..] } =
             self.func.dfg.insts[inst]
         {
-            self.add_condition(condition, arm == 0, MOST_DEPTH, all);
+            self.add_condition(condition, arm == 0, MAX_DEPTH, all);
         }
     }
 
@@ -77,9 +76,9 @@ impl Facts<'_> {
         let Some(traps) = self.uses.traps.get(&block) else { return };
         let passed =
             |&trap: &Inst| end.is_none_or(|end| self.func.layout.pp_cmp(trap, end).is_lt());
-        for &trap in traps[..traps.partition_point(passed)].iter().rev().take(MOST_RELATIONS) {
+        for &trap in traps[..traps.partition_point(passed)].iter().rev().take(MAX_RELATIONS) {
             if let InstructionData::CondTrap { opcode, arg, .. } = self.func.dfg.insts[trap] {
-                self.add_condition(arg, opcode == Opcode::Trapz, MOST_DEPTH, all);
+                self.add_condition(arg, opcode == Opcode::Trapz, MAX_DEPTH, all);
             }
         }
     }

@@ -5,14 +5,14 @@ use remopt_core::arith::bits::{self, Cond};
 use remopt_core::arith::range::Range;
 
 use super::knowledge::{Counter, Facts, Point, Relation};
-use crate::ir::insts::{block_of, definition, unary, width};
+use crate::ir::insts::{definition, unary, width};
 use crate::ir::{Edge, Loop};
 
-const MOST_DEPTH: u32 = 4;
+const MAX_DEPTH: u32 = 4;
 
 /// A test that every trip must pass for another to follow: `counter + offset cond limit`.
 #[derive(Clone, Copy)]
-pub(super) struct Exit {
+pub(crate) struct Exit {
     pub counter: Counter,
     pub offset: u128,
     pub cond: Cond,
@@ -23,11 +23,11 @@ pub(super) struct Exit {
 impl Facts<'_> {
     pub fn counter(&self, value: Value) -> Option<Counter> {
         let ValueDef::Param(header, _) = self.func.dfg.value_def(value) else { return None };
-        if let Some(&known) = self.memory.borrow().counters.get(&value) {
+        if let Some(&known) = self.cache.borrow().counters.get(&value) {
             return known;
         }
         let counter = self.match_counter(value, Loop(header));
-        self.memory.borrow_mut().counters.insert(value, counter);
+        self.cache.borrow_mut().counters.insert(value, counter);
         counter
     }
 
@@ -42,7 +42,9 @@ impl Facts<'_> {
             } else {
                 self.same(*start.get_or_insert(passed), passed)
             };
-            agrees.then_some(())?;
+            if !agrees {
+                return None;
+            }
         }
         let start = self.source(start?);
         let step = bits::signed(step.filter(|&step| step != 0)?, ty.bits());
@@ -50,9 +52,8 @@ impl Facts<'_> {
     }
 
     /// Whether the value is a constant, or is defined ahead of the loop.
-    pub fn is_known_ahead(&self, value: Value, of: Loop) -> bool {
-        block_of(self.func, value).is_some_and(|block| self.structure.is_ahead_of(block, of))
-            || self.constant(value).is_some()
+    fn is_known_ahead(&self, value: Value, of: Loop) -> bool {
+        self.is_defined_ahead(value, of) || self.constant(value).is_some()
     }
 
     /// As [`Self::offset`], and also through an `or` that only fills low bits which are zero.
@@ -71,7 +72,7 @@ impl Facts<'_> {
 
     /// How many of the lowest bits are zero, at least.
     pub fn low_zeros(&self, value: Value) -> u32 {
-        self.zeros_within(value, MOST_DEPTH)
+        self.zeros_within(value, MAX_DEPTH)
     }
 
     fn zeros_within(&self, value: Value, depth: u32) -> u32 {
@@ -101,7 +102,7 @@ impl Facts<'_> {
     }
 
     /// The test of a counter on the loop's back edge, if it has just one.
-    pub(super) fn exit(&self, of: Loop) -> Option<Exit> {
+    pub fn exit(&self, of: Loop) -> Option<Exit> {
         let mut back_edges = self.structure.back_edges(of);
         let edge = back_edges.next().filter(|_| back_edges.next().is_none())?;
         let as_exit = |Relation { left, cond, right, .. }: Relation| {

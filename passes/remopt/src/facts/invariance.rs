@@ -1,51 +1,80 @@
-//! Whether a value is the same on every trip of a loop, and how to have it ahead of the loop.
+//! Whether a value is the same on every trip of a loop, and can be computed in its preheader.
+//!
+//! ```text
+//! block1(v3: i32):
+//!     v4 = load.i32 v0      ; leads the header, and the loop never writes there
+//!     v5 = iadd v4, v1
+//!     v6 = urem v3, v5      ; v5 is invariant, once the first two instructions move
+//! ```
 
 use std::rc::Rc;
 
-use cranelift_codegen::ir::{Inst, InstructionData, MemFlagsData, Opcode, Type, Value};
+use cranelift_codegen::ir::{Inst, MemFlagsData, Opcode, Value};
 
 use super::knowledge::Facts;
-use super::values::without_operands;
 use crate::ir::Loop;
-use crate::ir::insts::{address, block_of, is_pure};
+use crate::ir::insts::{address, block_of, is_load, is_pure, only_result};
 
-/// How many operations deep a value may be computed inside the loop.
-const MOST_DEPTH: u32 = 5;
+/// How many instructions of the loop may compute one value. This bounds the work and the new code.
+pub(super) const MAX_INSTRUCTIONS: usize = 24;
 /// How many writes in a loop are told apart from a load.
-const MOST_WRITES: usize = 16;
+const MAX_WRITES: usize = 16;
 /// How far into the header a load may stand and still be its first effect.
-pub(super) const MOST_LEADING: usize = 64;
+pub(crate) const MAX_LEADING: usize = 64;
 
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(crate) enum Invariant {
-    /// Defined ahead of the loop.
-    Outside(Value),
-    /// An instruction without its operands, its controlling type, and the operands. So the same
-    /// computation at two sites compares equal.
-    Computed(InstructionData, Type, Vec<Invariant>),
+/// The proof that a value is invariant in a loop.
+#[derive(Clone)]
+pub(crate) struct Invariant {
+    value: Value,
+    insts: Vec<Inst>,
+}
+
+impl Invariant {
+    /// The value, without block parameters that only hand it on.
+    pub fn value(&self) -> Value {
+        self.value
+    }
+
+    /// The instructions of the loop that compute it, all of which may move to the preheader.
+    pub fn insts(&self) -> &[Inst] {
+        &self.insts
+    }
 }
 
 impl Facts<'_> {
+    /// `value` must be in scope somewhere in the loop.
     pub fn invariant(&self, value: Value, of: Loop) -> Option<Invariant> {
-        self.invariant_within(value, of, MOST_DEPTH)
+        let mut found = Invariant { value: self.source(value), insts: Vec::new() };
+        self.gather_invariant(found.value, of, &mut found.insts).then_some(found)
     }
 
-    fn invariant_within(&self, value: Value, of: Loop, depth: u32) -> Option<Invariant> {
-        let (dfg, value) = (&self.func.dfg, self.source(value));
-        if self.structure.is_ahead_of(block_of(self.func, value)?, of) {
-            return Some(Invariant::Outside(value));
+    fn gather_invariant(&self, value: Value, of: Loop, insts: &mut Vec<Inst>) -> bool {
+        if self.is_defined_ahead(value, of) {
+            return true;
         }
-        let inst = dfg.value_def(value).inst()?;
-        let is_load = matches!(dfg.insts[inst], InstructionData::Load { .. });
-        let may_move = || self.is_unchanged(inst, of) && self.may_run_early(inst, of);
-        (if is_load { may_move() } else { is_pure(self.func, inst) }).then_some(())?;
-        let operand = |&value: &Value| self.invariant_within(value, of, depth.checked_sub(1)?);
-        let operands = dfg.inst_args(inst).iter().map(operand).collect::<Option<_>>()?;
-        Some(Invariant::Computed(
-            without_operands(dfg.insts[inst]),
-            dfg.ctrl_typevar(inst),
-            operands,
-        ))
+        let Some(inst) = self.func.dfg.value_def(value).inst() else { return false };
+        if insts.contains(&inst) {
+            return true;
+        }
+        if insts.len() == MAX_INSTRUCTIONS || !self.may_move(inst, of) {
+            return false;
+        }
+        insts.push(inst);
+        let mut operands = self.func.dfg.inst_args(inst).iter();
+        operands.all(|&operand| self.gather_invariant(self.source(operand), of, insts))
+    }
+
+    /// Whether the value is in scope in the loop's preheader.
+    pub fn is_defined_ahead(&self, value: Value, of: Loop) -> bool {
+        block_of(self.func, value).is_some_and(|block| self.structure.is_ahead_of(block, of))
+    }
+
+    /// Whether an instruction may move to the preheader, if its operands do.
+    pub(super) fn may_move(&self, inst: Inst, of: Loop) -> bool {
+        match is_load(self.func, inst) {
+            true => self.is_unchanged(inst, of) && self.may_run_early(inst, of),
+            false => is_pure(self.func, inst),
+        }
     }
 
     fn flags(&self, access: Inst) -> Option<MemFlagsData> {
@@ -59,13 +88,13 @@ impl Facts<'_> {
         let is_harmless = |&inst: &Inst| {
             let is_like =
                 |other: MemFlagsData| other.notrap() || other.trap_code() == flags.trap_code();
-            let is_load = matches!(self.func.dfg.insts[inst], InstructionData::Load { .. });
-            is_pure(self.func, inst) || (is_load && self.flags(inst).is_some_and(is_like))
+            is_pure(self.func, inst)
+                || (is_load(self.func, inst) && self.flags(inst).is_some_and(is_like))
         };
         // A load that cannot trap may owe that to an earlier one that can.
         let leads = || {
             let mut earlier =
-                self.func.layout.block_insts(of.0).take(MOST_LEADING).take_while(is_harmless);
+                self.func.layout.block_insts(of.0).take(MAX_LEADING).take_while(is_harmless);
             let is_unchecked = |inst: Inst| self.flags(inst).is_none_or(|other| other.notrap());
             earlier.find(|&inst| inst == load || (flags.notrap() && !is_unchecked(inst)))
                 == Some(load)
@@ -82,14 +111,14 @@ impl Facts<'_> {
 
     fn are_apart(&self, load: Inst, store: Inst) -> bool {
         let dfg = &self.func.dfg;
-        let [Some((base, from)), Some((other, to))] =
-            [load, store].map(|inst| address(self.func, inst))
+        let ([Some((base, from)), Some((other, to))], Some(loaded)) =
+            ([load, store].map(|inst| address(self.func, inst)), only_result(self.func, load))
         else {
             return false;
         };
         // An extending load or a truncating store touches fewer bytes than its value has.
-        let [read, written] = [dfg.first_result(load), dfg.inst_args(store)[0]]
-            .map(|value| i64::from(dfg.value_type(value).bytes()));
+        let [read, written] =
+            [loaded, dfg.inst_args(store)[0]].map(|value| i64::from(dfg.value_type(value).bytes()));
         let (from, to) = (i64::from(from), i64::from(to));
         match [load, store].map(|inst| self.flags(inst).and_then(|flags| flags.alias_region())) {
             [Some(a), Some(b)] if a != b => true,
@@ -100,8 +129,8 @@ impl Facts<'_> {
     }
 
     /// What may write memory in the loop, or order it with other threads. `None` if that is too much.
-    pub(super) fn writes(&self, of: Loop) -> Option<Rc<[Inst]>> {
-        if let Some(known) = self.memory.borrow().writes.get(&of) {
+    pub fn writes(&self, of: Loop) -> Option<Rc<[Inst]>> {
+        if let Some(known) = self.cache.borrow().writes.get(&of) {
             return known.clone();
         }
         let may_write = |&inst: &Inst| {
@@ -113,10 +142,10 @@ impl Facts<'_> {
         };
         let writes = self.structure.body(of).and_then(|body| {
             let insts = body.iter().flat_map(|&block| self.func.layout.block_insts(block));
-            let all: Rc<[Inst]> = insts.filter(may_write).take(MOST_WRITES + 1).collect();
-            (all.len() <= MOST_WRITES).then_some(all)
+            let all: Rc<[Inst]> = insts.filter(may_write).take(MAX_WRITES + 1).collect();
+            (all.len() <= MAX_WRITES).then_some(all)
         });
-        self.memory.borrow_mut().writes.insert(of, writes.clone());
+        self.cache.borrow_mut().writes.insert(of, writes.clone());
         writes
     }
 }

@@ -1,6 +1,7 @@
 //! The store of facts. The sibling modules each add their queries to it.
 
 use std::cell::{Cell, RefCell};
+use std::cmp::Ordering;
 use std::rc::Rc;
 
 use cranelift_codegen::ir::{Block, Function, Inst, Value};
@@ -14,14 +15,14 @@ pub(crate) struct Facts<'a> {
     pub func: &'a Function,
     pub structure: &'a Structure,
     pub uses: &'a Uses,
-    pub(super) memory: RefCell<Memory>,
+    pub(super) cache: RefCell<Cache>,
     /// By value. These two are asked far more often than the rest.
     pub(super) sources: Vec<Cell<PackedOption<Value>>>,
     pub(super) is_variable: Vec<Cell<bool>>,
 }
 
 #[derive(Default)]
-pub(super) struct Memory {
+pub(super) struct Cache {
     /// What each block parameter is handed, if that is one value, and else the parameter.
     pub inputs: Map<Value, Value>,
     pub relations: Map<Block, Rc<[Relation]>>,
@@ -33,7 +34,8 @@ pub(super) struct Memory {
     /// The counters whose bounds are being found.
     pub bounding: Vec<Value>,
     pub writes: Map<Loop, Option<Rc<[Inst]>>>,
-    pub trips: Map<Loop, f32>,
+    /// What each edge with many arguments passes, by its branch and its position there.
+    pub arguments: Map<(Inst, u32), Vec<Option<Value>>>,
 }
 
 /// Where a value is used.
@@ -46,12 +48,12 @@ pub(crate) enum Point {
 
 /// `left cond right`, where no `right` stands for zero.
 #[derive(Clone, Copy)]
-pub(super) struct Relation {
+pub(crate) struct Relation {
     pub left: Value,
     pub cond: Cond,
     pub right: Option<Value>,
     /// For each side, the value that it is a constant away from.
-    pub bases: [Option<Value>; 2],
+    pub(super) bases: [Option<Value>; 2],
 }
 
 /// A parameter of a loop's header that every trip raises by one constant.
@@ -66,21 +68,21 @@ impl<'a> Facts<'a> {
     pub fn new(func: &'a Function, structure: &'a Structure, uses: &'a Uses) -> Self {
         let values = func.dfg.num_values();
         let (sources, is_variable) = (vec![Cell::default(); values], vec![Cell::default(); values]);
-        Self { func, structure, uses, memory: RefCell::default(), sources, is_variable }
+        Self { func, structure, uses, cache: RefCell::default(), sources, is_variable }
     }
 
     /// Takes a range that a matcher or a decision has proved, and that the rules cannot find.
     pub fn learn(&self, value: Value, range: Range) {
-        self.memory.borrow_mut().ranges.insert(value, Some(range));
+        self.cache.borrow_mut().ranges.insert(value, Some(range));
     }
 
     /// Takes note that `value` is the remainder of the quotient that `divide` computes.
     pub fn learn_remainder(&self, value: Value, divide: Inst) {
-        self.memory.borrow_mut().remainders.insert(value, divide);
+        self.cache.borrow_mut().remainders.insert(value, divide);
     }
 
     pub fn is_written_out(&self, value: Value) -> bool {
-        self.memory.borrow().remainders.contains_key(&value)
+        self.cache.borrow().remainders.contains_key(&value)
     }
 
     /// The block of an instruction in the layout.
@@ -90,6 +92,12 @@ impl<'a> Facts<'a> {
 
     pub fn is_reachable(&self, inst: Inst) -> bool {
         self.structure.is_reachable(self.block(inst))
+    }
+
+    /// Orders reachable instructions so that each follows those that dominate it.
+    pub fn dominance_order(&self, a: Inst, b: Inst) -> Ordering {
+        let position = |inst: Inst| self.structure.position(self.block(inst));
+        position(a).cmp(&position(b)).then_with(|| self.func.layout.pp_cmp(a, b))
     }
 
     /// Whether every path to `later` passes `earlier`, or they are the same.

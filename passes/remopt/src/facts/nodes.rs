@@ -15,7 +15,7 @@ pub(super) type Lookup<'a> = &'a dyn Fn(Value) -> Option<Range>;
 /// A value at a point.
 pub(super) struct Operand {
     pub value: Value,
-    /// Each relation's left side, cut to the value's width, is the value less the offset.
+    /// Relations, each with the offset for which `value == truncate(relation.left) + offset`.
     constraints: Vec<(Relation, u128)>,
 }
 
@@ -61,7 +61,7 @@ impl Facts<'_> {
             let bound = self.counter_bound(value);
             return Node { value, width, rule: None, operands: operands.collect(), bound };
         }
-        let written_out = self.memory.borrow().remainders.get(&value).map(|&divide| {
+        let written_out = self.cache.borrow().remainders.get(&value).map(|&divide| {
             let signed = self.func.dfg.insts[divide].opcode() == Opcode::Sdiv;
             (divide, Rule::Remainder { signed })
         });

@@ -16,11 +16,11 @@ use crate::ir::Map;
 use crate::ir::insts::width;
 
 /// How many values a slice holds before the rest are taken to be unbounded.
-const MOST_NODES: usize = 96;
+const MAX_NODES: usize = 96;
 /// From this sweep on, a choice that still grows is widened, and later made unbounded.
 const WIDEN_FROM: u32 = 3;
 const GIVE_UP_FROM: u32 = 10;
-const MOST_SWEEPS: u32 = 20;
+const MAX_SWEEPS: u32 = 20;
 /// Sweeps that win back what widening lost.
 const NARROWING_SWEEPS: u32 = 2;
 /// How many operations back a value is recomputed from what is known at a later point.
@@ -39,7 +39,7 @@ impl Facts<'_> {
         }
         let operand = self.operand(value, point);
         operand.inputs().for_each(|input| self.settle(input));
-        let settled = |value: Value| self.memory.borrow().ranges[&value];
+        let settled = |value: Value| self.cache.borrow().ranges[&value];
         let range = operand.range(&settled).unwrap_or(Range::full(width));
 
         let Some((inst, rule)) = rule(self.func, operand.value).filter(|_| depth > 0) else {
@@ -56,7 +56,7 @@ impl Facts<'_> {
     }
 
     fn settle(&self, root: Value) {
-        if self.memory.borrow().ranges.contains_key(&root) {
+        if self.cache.borrow().ranges.contains_key(&root) {
             return;
         }
         let (slice, cyclic) = self.gather(root);
@@ -65,7 +65,7 @@ impl Facts<'_> {
         let ranges: Vec<Cell<Option<Range>>> = vec![Cell::new(None); slice.len()];
         let lookup = |value: Value| match positions.get(&value) {
             Some(&position) => ranges[position].get(),
-            None => self.memory.borrow().ranges[&value],
+            None => self.cache.borrow().ranges[&value],
         };
         // One optimistic sweep. When it changes nothing, every range contains what its rule gives,
         // so by induction over any execution all are sound.
@@ -85,7 +85,7 @@ impl Facts<'_> {
             }
             changed
         };
-        if cyclic && (0..MOST_SWEEPS).all(grow) {
+        if cyclic && (0..MAX_SWEEPS).all(grow) {
             slice
                 .iter()
                 .zip(&ranges)
@@ -99,7 +99,7 @@ impl Facts<'_> {
                 .for_each(|(node, range)| range.set(node.apply(&lookup, false)));
         }
         let settled = slice.iter().zip(&ranges).map(|(node, range)| (node.value, range.get()));
-        self.memory.borrow_mut().ranges.extend(settled);
+        self.cache.borrow_mut().ranges.extend(settled);
     }
 
     /// The unsettled values behind `root`, inputs first, and whether they form a cycle.
@@ -113,8 +113,8 @@ impl Facts<'_> {
                 // A counter's bound is a query of its own, which may settle values of this slice.
                 if let Some(&is_open) = is_open.get(&value) {
                     cyclic |= is_open;
-                } else if !self.memory.borrow().ranges.contains_key(&value) {
-                    let node = match is_open.len() < MOST_NODES {
+                } else if !self.cache.borrow().ranges.contains_key(&value) {
+                    let node = match is_open.len() < MAX_NODES {
                         true => self.node(value),
                         false => self.leaf(value),
                     };

@@ -1,21 +1,23 @@
 //! Which values are the same, constant, or a constant apart.
 
 use cranelift_codegen::entity::EntityRef;
-use cranelift_codegen::ir::{InstructionData, Opcode, Value, ValueDef};
+use cranelift_codegen::ir::{Inst, InstructionData, Opcode, Value, ValueDef};
 use remopt_core::arith::bits::mask;
 use remopt_core::arith::range::Range;
 
 use super::knowledge::Facts;
 use super::rules::{Rule, rule};
-use crate::ir::insts::{address, defining, definition, is_pure, width};
-use crate::ir::{Edge, MOST_EDGES};
+use crate::ir::insts::{defining, definition, is_pure, width, without_operands};
+use crate::ir::{Edge, MAX_EDGES};
 
 /// How many block parameters may hand one value on.
-const MOST_PARAMETERS: usize = 32;
+const MAX_PARAMETERS: usize = 32;
 /// How many operations deep a constant or an equality is looked for.
-const MOST_DEPTH: u32 = 4;
+const MAX_DEPTH: u32 = 4;
 /// How many additions of constants are stripped, which is enough for an unrolled loop.
-const MOST_ADDITIONS: usize = 16;
+const MAX_ADDITIONS: usize = 16;
+/// Cranelift finds an argument by walking past the earlier ones, so longer lists are cached.
+const MAX_SKIPPED_ARGUMENTS: usize = 32;
 
 impl Facts<'_> {
     /// Each edge into the block of a parameter, with the value that it passes. `None` for other
@@ -23,11 +25,20 @@ impl Facts<'_> {
     pub fn incoming(&self, value: Value) -> Option<Vec<(Edge, Value)>> {
         let ValueDef::Param(block, index) = self.func.dfg.value_def(value) else { return None };
         let passed = |(count, edge): (usize, &Edge)| {
-            Some((*edge, edge.argument(self.func, index).filter(|_| count < MOST_EDGES)?))
+            Some((*edge, self.argument(edge, index).filter(|_| count < MAX_EDGES)?))
         };
         let all: Vec<_> =
             self.structure.edges_into(block).enumerate().map(passed).collect::<Option<_>>()?;
         (self.func.layout.entry_block() != Some(block)).then_some(all)
+    }
+
+    fn argument(&self, edge: &Edge, index: usize) -> Option<Value> {
+        if index < MAX_SKIPPED_ARGUMENTS {
+            return edge.arguments(self.func).nth(index)?;
+        }
+        let mut cache = self.cache.borrow_mut();
+        let all = cache.arguments.entry((edge.branch, edge.index));
+        *all.or_insert_with(|| edge.arguments(self.func).collect()).get(index)?
     }
 
     /// The value without aliases, and without block parameters that only hand it on.
@@ -40,14 +51,14 @@ impl Facts<'_> {
 
     fn find_source(&self, value: Value) -> Value {
         let mut value = self.func.dfg.resolve_aliases(value);
-        for _ in 0..MOST_PARAMETERS {
+        for _ in 0..MAX_PARAMETERS {
             if self.func.dfg.value_def(value).inst().is_some() {
                 break;
             }
-            let known = self.memory.borrow().inputs.get(&value).copied();
+            let known = self.cache.borrow().inputs.get(&value).copied();
             let source = known.unwrap_or_else(|| {
                 let source = self.only_input(value).unwrap_or(value);
-                self.memory.borrow_mut().inputs.insert(value, source);
+                self.cache.borrow_mut().inputs.insert(value, source);
                 source
             });
             if std::mem::replace(&mut value, source) == source {
@@ -64,11 +75,13 @@ impl Facts<'_> {
             _ => None,
         };
         let (mut parameters, mut input) = (vec![parameter], None);
-        for index in 0..MOST_PARAMETERS {
+        for index in 0..MAX_PARAMETERS {
             let Some(&next) = parameters.get(index) else { return input };
             for (_, value) in self.incoming(next)? {
                 if position(value) < position(parameter) {
-                    (*input.get_or_insert(value) == value).then_some(())?;
+                    if *input.get_or_insert(value) != value {
+                        return None;
+                    }
                 } else if !parameters.contains(&value) {
                     parameters.push(value);
                 }
@@ -91,7 +104,7 @@ impl Facts<'_> {
                 Some(imm.bits() as u128 & mask(width(self.func, value)))
             }
             InstructionData::Unary { .. } | InstructionData::Binary { .. } => {
-                self.fold(value, MOST_DEPTH)?.as_constant()
+                self.fold(value, MAX_DEPTH)?.as_constant()
             }
             _ => None,
         }
@@ -123,7 +136,7 @@ impl Facts<'_> {
     /// The value as another plus a constant, modulo its width.
     pub fn offset(&self, value: Value) -> (Value, u128) {
         let (mut base, mut offset) = (self.source(value), 0u128);
-        for _ in 0..MOST_ADDITIONS {
+        for _ in 0..MAX_ADDITIONS {
             let stripped = match definition(self.func, base) {
                 Some((Opcode::Iadd, operands)) => self.with_constant(operands),
                 Some((Opcode::Isub, [a, b])) => {
@@ -139,40 +152,28 @@ impl Facts<'_> {
 
     /// Whether two values are equal wherever both are in scope.
     pub fn same(&self, a: Value, b: Value) -> bool {
-        self.alike(a, b, MOST_DEPTH, false)
+        self.computed_alike(a, b, MAX_DEPTH, &|inst| is_pure(self.func, inst))
     }
 
-    /// The same, but two loads from one address pass for equal. This proves nothing.
-    pub fn likely_same(&self, a: Value, b: Value) -> bool {
-        self.alike(a, b, MOST_DEPTH + 2, true)
-    }
-
-    fn alike(&self, a: Value, b: Value, depth: u32, trusts_memory: bool) -> bool {
+    /// Whether two values are one, or come from equal instructions that `is_repeatable` accepts, on
+    /// operands for which the same holds.
+    pub fn computed_alike(
+        &self,
+        a: Value,
+        b: Value,
+        depth: u32,
+        is_repeatable: &impl Fn(Inst) -> bool,
+    ) -> bool {
         let (dfg, a, b) = (&self.func.dfg, self.source(a), self.source(b));
         let (Some(left), Some(right)) = (dfg.value_def(a).inst(), dfg.value_def(b).inst()) else {
             return a == b;
         };
-        let is_repeatable =
-            || is_pure(self.func, left) || (trusts_memory && address(self.func, left).is_some());
         let mut operands = dfg.inst_args(left).iter().zip(dfg.inst_args(right));
         a == b
             || (depth > 0
                 && dfg.value_type(a) == dfg.value_type(b)
-                && is_repeatable()
                 && without_operands(dfg.insts[left]) == without_operands(dfg.insts[right])
-                && operands.all(|(&a, &b)| self.alike(a, b, depth - 1, trusts_memory)))
+                && is_repeatable(left)
+                && operands.all(|(&a, &b)| self.computed_alike(a, b, depth - 1, is_repeatable)))
     }
-}
-
-/// What two instructions that do the same to different operands have in common.
-pub(super) fn without_operands(mut data: InstructionData) -> InstructionData {
-    use InstructionData::{Binary, IntCompare, Load, Ternary, Unary};
-    let blank = Value::from_u32(0);
-    match &mut data {
-        Unary { arg, .. } | Load { arg, .. } => *arg = blank,
-        Binary { args, .. } | IntCompare { args, .. } => args.fill(blank),
-        Ternary { args, .. } => args.fill(blank),
-        _ => {}
-    }
-    data
 }

@@ -1,53 +1,52 @@
-//! Tells the tests on a remainder from its other uses.
+//! Tells whether a remainder is only tested, so that it need not be computed.
+//!
+//! ```text
+//! v2 = urem v0, v1
+//! v4 = icmp ult v2, v3        ; a test, where v3 is a constant
+//! brif v2, block1, block2     ; a test for `!= 0`
+//! ```
 
 use cranelift_codegen::ir::{Inst, InstructionData, Opcode, Value};
 use remopt_core::arith::bits::Cond;
 
-use super::division::{Division, Kind, Test};
+use super::division::{Demand, Outcome, Test};
 use crate::facts::Facts;
-use crate::ir::insts::{cond, width};
+use crate::ir::insts::{cond, only_result};
 
-/// Lists the tests, and forgets the value if nothing else uses it.
-pub(super) fn separate(facts: &Facts<'_>, division: &mut Division) {
-    let Some(value) = division.value else { return };
-    // Where a branch does the flooring, the tests are part of the spelling: they ask about the
-    // truncated remainder.
-    let is_floored_by_branch =
-        division.kind == Kind::Floored && value == facts.func.dfg.first_result(division.divide);
-    if is_floored_by_branch || width(facts.func, value) != division.ty.width {
-        return;
+/// What the uses of `value` need of it.
+pub(super) fn demand(facts: &Facts<'_>, value: Value) -> Demand {
+    let with_test = |user: Inst| Some((user, test(facts, user, value)?));
+    let Some(mut tests) = facts.uses.of(value).map(with_test).collect::<Option<Vec<_>>>() else {
+        return Demand::Value(value);
+    };
+    tests.sort_by_key(|&(user, _)| user);
+    // An instruction that comes twice uses the value in a second way, as `select v2, v2, v3` does.
+    if tests.windows(2).any(|pair| pair[0].0 == pair[1].0) {
+        return Demand::Value(value);
     }
-    let tests: Option<Vec<Test>> =
-        facts.uses.of(value).map(|user| test(facts, user, value)).collect();
-    if let Some(mut tests) = tests {
-        tests.sort_by_key(|test| test.user);
-        (division.value, division.tests) = (None, tests);
+    match tests[..] {
+        [] => Demand::Unused(value),
+        _ => Demand::Tests(tests.into_iter().map(|(_, test)| test).collect()),
     }
 }
 
-/// The test that `user` makes of `value`, if that is its only use of it.
-pub(super) fn test(facts: &Facts<'_>, user: Inst, value: Value) -> Option<Test> {
+fn test(facts: &Facts<'_>, user: Inst, value: Value) -> Option<Test> {
     let dfg = &facts.func.dfg;
     let is_value = |arg: Value| dfg.resolve_aliases(arg) == value;
-    if !facts.is_reachable(user) || dfg.inst_values(user).filter(|&arg| is_value(arg)).count() != 1
-    {
-        return None;
-    }
     match dfg.insts[user] {
+        _ if !facts.is_reachable(user) => None,
         InstructionData::IntCompare { cond: code, args: [a, b], .. } => {
             let (cond, other) =
                 if is_value(a) { (cond(code), b) } else { (cond(code).swapped(), a) };
-            Some(Test { user, is_condition: false, cond, constant: facts.constant(other)? })
+            let outcome = Outcome::Value(only_result(facts.func, user)?);
+            Some(Test { outcome, cond, constant: facts.constant(other)? })
         }
         InstructionData::Brif { arg: condition, .. }
         | InstructionData::CondTrap { arg: condition, .. }
-        | InstructionData::Ternary { opcode: Opcode::Select, args: [condition, ..] } => {
-            is_value(condition).then_some(Test {
-                user,
-                is_condition: true,
-                cond: Cond::Ne,
-                constant: 0,
-            })
+        | InstructionData::Ternary { opcode: Opcode::Select, args: [condition, ..] }
+            if is_value(condition) =>
+        {
+            Some(Test { outcome: Outcome::Condition(user), cond: Cond::Ne, constant: 0 })
         }
         _ => None,
     }

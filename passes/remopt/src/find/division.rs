@@ -1,93 +1,134 @@
-//! What is divided by what, and what is wanted of it.
+//! What is divided by what, and what the function wants of it.
 
-use cranelift_codegen::ir::{Function, Inst, Opcode, Value};
-use remopt_core::arith::bits::{Cond, IntType};
+use cranelift_codegen::ir::{Inst, Value};
+use remopt_core::arith::bits::Cond;
 
+use super::diamonds::Diamond;
+use super::divide::Divide;
 use crate::facts::Facts;
-use crate::ir::insts::definition;
 
-/// Values have their aliases resolved.
+/// One quotient or remainder, in whatever way it is spelled.
 #[derive(Clone)]
 pub(crate) struct Division {
-    /// The instruction that the report names.
-    pub inst: Inst,
-    /// The `urem`, `srem`, `udiv` or `sdiv`. It dominates all the rest, and new code goes ahead of it.
-    pub divide: Inst,
-    pub ty: IntType,
-    pub numerator: Value,
-    pub divisor: Value,
-    /// A constant that stands for the divisor, where several tests became one.
-    pub joined_divisor: Option<u128>,
-    pub kind: Kind,
-    /// The remainder or quotient, if anything but `tests` uses it. A floored one may be of another
-    /// width than the operands.
-    pub value: Option<Value>,
-    pub tests: Vec<Test>,
-    /// Divides whose only purpose is this one.
-    pub absorbed: Vec<Inst>,
+    /// The first divide of the spelling. It dominates the rest, and has the numerator.
+    pub first: Divide,
+    pub idiom: Idiom,
+    pub demand: Demand,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Kind {
+#[derive(Clone)]
+pub(crate) enum Idiom {
+    Quotient,
     Remainder,
+    /// `(x % 60) % 10`.
+    Nested(Merged),
     /// The remainder in `0..|d|`.
-    Floored,
-    /// The numerator less `product`, which is the quotient times the divisor.
+    Floored(Merged),
+    /// `x % 3 == 0 & x % 5 == 0`.
+    Joined(Merged),
+    /// `n - q * d`, where `inst` uses the product.
     WrittenOut {
-        product: Value,
+        inst: Inst,
+        result: Value,
         product_is_live: bool,
     },
-    Quotient,
 }
 
-/// A use that only asks how the remainder compares with a constant.
+/// Remainders by constants that together make one. None of them can trap.
+#[derive(Clone)]
+pub(crate) struct Merged {
+    /// The divisor of the whole, which need not be that of any part.
+    pub divisor: u128,
+    /// The part that the report names.
+    pub named: Divide,
+    pub others: Vec<Divide>,
+}
+
+/// The uses that a rewrite must serve.
+#[derive(Clone)]
+pub(crate) enum Demand {
+    /// Nothing uses this result but other divisions, which are rewritten with it.
+    Unused(Value),
+    /// This value equals the result. A floored one may have another width than the operands.
+    Value(Value),
+    /// At least one test, and no other use.
+    Tests(Vec<Test>),
+    /// A branch passes the result to a block.
+    Arguments(Diamond),
+}
+
+/// A use that only asks whether `remainder cond constant` holds.
 #[derive(Clone, Copy)]
 pub(crate) struct Test {
-    /// An instruction whose result is the outcome, or one that takes it as its condition.
-    pub user: Inst,
-    pub is_condition: bool,
+    pub outcome: Outcome,
     pub cond: Cond,
     pub constant: u128,
 }
 
+/// Where the outcome of a test stands in the function.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Outcome {
+    /// This value is 1 if the test holds, and else 0.
+    Value(Value),
+    /// This branch, select or trap has a condition that is set exactly if the test holds.
+    Condition(Inst),
+}
+
 impl Division {
-    /// A scalar divide instruction as it stands, with its result taken to be used as a value.
-    pub fn of(func: &Function, inst: Inst) -> Option<Self> {
-        let result = *func.dfg.inst_results(inst).first()?;
-        let (opcode, [numerator, divisor]) = definition(func, result)?;
-        let (signed, kind) = match opcode {
-            Opcode::Urem => (false, Kind::Remainder),
-            Opcode::Srem => (true, Kind::Remainder),
-            Opcode::Udiv => (false, Kind::Quotient),
-            Opcode::Sdiv => (true, Kind::Quotient),
-            _ => return None,
-        };
-        let ty = Some(func.dfg.value_type(result)).filter(|ty| ty.is_int())?;
-        Some(Self {
-            inst,
-            divide: inst,
-            ty: IntType { width: ty.bits(), signed },
-            numerator,
-            divisor,
-            joined_divisor: None,
-            kind,
-            value: Some(result),
-            tests: Vec::new(),
-            absorbed: Vec::new(),
-        })
+    pub fn merged(&self) -> Option<&Merged> {
+        match &self.idiom {
+            Idiom::Nested(merged) | Idiom::Floored(merged) | Idiom::Joined(merged) => Some(merged),
+            Idiom::Quotient | Idiom::Remainder | Idiom::WrittenOut { .. } => None,
+        }
     }
 
-    pub fn result(&self, func: &Function) -> Value {
-        func.dfg.first_result(self.inst)
+    pub fn is_quotient(&self) -> bool {
+        matches!(self.idiom, Idiom::Quotient)
     }
 
+    pub fn is_floored(&self) -> bool {
+        matches!(self.idiom, Idiom::Floored(_))
+    }
+
+    /// The divisor's bits, if it is plainly a constant. Otherwise it is the first divide's.
+    pub fn constant(&self, facts: &Facts<'_>) -> Option<u128> {
+        self.merged().map(|merged| merged.divisor).or_else(|| facts.constant(self.first.divisor))
+    }
+
+    /// The divide that the report describes.
+    pub fn named(&self) -> Divide {
+        self.merged().map_or(self.first, |merged| merged.named)
+    }
+
+    /// The instruction that the report names, and its result.
+    pub fn site(&self) -> (Inst, Value) {
+        match self.idiom {
+            Idiom::WrittenOut { inst, result, .. } => (inst, result),
+            _ => (self.named().inst, self.named().result),
+        }
+    }
+
+    /// The other divides of the spelling, which have no purpose of their own.
+    pub fn absorbed(&self) -> &[Divide] {
+        self.merged().map_or(&[], |merged| &merged.others)
+    }
+}
+
+impl Demand {
     pub fn is_used(&self) -> bool {
-        self.value.is_some() || !self.tests.is_empty()
+        !matches!(self, Self::Unused(_))
     }
 
-    /// The divisor's absolute value, if it is plainly a constant other than zero.
-    pub fn constant_size(&self, facts: &Facts<'_>) -> Option<u128> {
-        let bits = self.joined_divisor.or_else(|| facts.constant(self.divisor))?;
-        Some(self.ty.magnitude(bits)).filter(|&size| size != 0)
+    /// Whether the result itself must be computed.
+    pub fn needs_result(&self) -> bool {
+        matches!(self, Self::Value(_) | Self::Arguments(_))
+    }
+
+    pub fn value(&self) -> Option<Value> {
+        if let Self::Value(value) = *self { Some(value) } else { None }
+    }
+
+    pub fn tests(&self) -> &[Test] {
+        if let Self::Tests(tests) = self { tests } else { &[] }
     }
 }

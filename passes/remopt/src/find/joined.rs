@@ -1,20 +1,28 @@
-//! `x % 3 == 0 & x % 5 == 0` is `x % 15 == 0`. So is `(x % 3 | x % 5) == 0`, and the same goes for
-//! their opposites.
+//! Two tests of divisibility that an `and` or an `or` joins into one.
+//!
+//! ```text
+//! v1 = urem v0, 3       v2 = icmp eq v1, 0
+//! v3 = urem v0, 5       v4 = icmp eq v3, 0
+//! v5 = band v2, v4                                =>      v5 = (v0 % 15 == 0)
+//! ```
+//!
+//! The same goes for the opposite tests joined by `bor`, and for `(x % 3 | x % 5) == 0`. Two numbers
+//! both divide `x` exactly if their least common multiple does.
 
-use cranelift_codegen::ir::{Inst, Opcode, Value};
+use cranelift_codegen::ir::{Opcode, Value};
 use remopt_core::arith::bits::{Cond, mask};
 use remopt_core::arith::modular::common_multiple;
 
 use super::comparisons;
-use super::division::{Division, Kind, Test};
+use super::division::{Demand, Division, Idiom, Merged, Outcome, Test};
 use crate::facts::Facts;
 use crate::ir::Map;
-use crate::ir::insts::{definition, unary};
+use crate::ir::insts::{definition, only_result, unary};
 
 /// How many divides one may absorb, since each merge copies their list.
-const MOST_ABSORBED: usize = 32;
+const MAX_ABSORBED: usize = 32;
 
-/// A value that is zero exactly when the divisor divides, or is 1 then and otherwise 0.
+/// A value that tells whether a divisor divides the numerator.
 #[derive(Clone, Copy)]
 struct Signal {
     value: Value,
@@ -29,22 +37,22 @@ enum Meaning {
     Remainder,
 }
 
-/// Merges each division into an earlier one that it is joined with.
+/// The divisions, with each joined pair replaced by a new one in the place of the earlier.
 pub(super) fn merge(facts: &Facts<'_>, divisions: Vec<Division>) -> Vec<Division> {
     let mut all: Vec<Option<Division>> = Vec::with_capacity(divisions.len());
-    // By the instruction that would join them: the divisions that wait for a partner.
-    let mut waiting: Map<Inst, (usize, Signal)> = Map::default();
+    // By the value that would join them: the divisions that wait for a partner.
+    let mut waiting: Map<Value, (usize, Meaning)> = Map::default();
     for division in divisions {
-        let (mut index, mut signal) = (all.len(), signal(facts, &division));
+        let (mut index, mut signal) = (all.len(), signal(&division));
         all.push(Some(division));
-        while let Some((join, mine)) = signal.and_then(|mine| Some((join(facts, mine)?, mine))) {
-            let Some((other, theirs)) = waiting.insert(join, (index, mine)) else { break };
+        while let Some(joined) = signal.and_then(|own| join(facts, own)) {
+            let Some((other, meaning)) = waiting.insert(joined.value, (index, joined.meaning))
+            else {
+                break;
+            };
             let (first, second) = (index.min(other), index.max(other));
             let (Some(a), Some(b)) = (&all[first], &all[second]) else { break };
-            let value = facts.func.dfg.first_result(join);
-            let joined = Signal { value, meaning: mine.meaning };
-            let Some(merged) =
-                combine(facts, a, b, joined).filter(|_| mine.meaning == theirs.meaning)
+            let Some(merged) = combine(facts, a, b, joined).filter(|_| meaning == joined.meaning)
             else {
                 break;
             };
@@ -55,50 +63,53 @@ pub(super) fn merge(facts: &Facts<'_>, divisions: Vec<Division>) -> Vec<Division
     all.into_iter().flatten().collect()
 }
 
-fn signal(facts: &Facts<'_>, division: &Division) -> Option<Signal> {
-    (division.kind == Kind::Remainder).then_some(())?;
-    match (division.value, &division.tests[..]) {
-        (Some(value), []) => Some(Signal { value, meaning: Meaning::Remainder }),
-        (
-            None,
-            &[Test { user, is_condition: false, cond: cond @ (Cond::Eq | Cond::Ne), constant: 0 }],
-        ) => Some(Signal {
-            value: facts.func.dfg.first_result(user),
-            meaning: Meaning::Outcome(cond),
-        }),
+fn is_zero_test(test: &Test) -> bool {
+    matches!(test.cond, Cond::Eq | Cond::Ne) && test.constant == 0
+}
+
+fn signal(division: &Division) -> Option<Signal> {
+    if !matches!(division.idiom, Idiom::Remainder | Idiom::Nested(_)) {
+        return None;
+    }
+    match (division.demand.value(), division.demand.tests()) {
+        (Some(value), _) => Some(Signal { value, meaning: Meaning::Remainder }),
+        (_, [test @ Test { outcome: Outcome::Value(value), .. }]) if is_zero_test(test) => {
+            Some(Signal { value: *value, meaning: Meaning::Outcome(test.cond) })
+        }
         _ => None,
     }
 }
 
-/// The `and` or `or` that is the signal's only user, perhaps after an extension.
-fn join(facts: &Facts<'_>, Signal { value, meaning }: Signal) -> Option<Inst> {
+/// The result of the `band` or `bor` that is the signal's only user, perhaps after extensions.
+fn join(facts: &Facts<'_>, Signal { value, meaning }: Signal) -> Option<Signal> {
     let user = facts.uses.only(value).filter(|&user| facts.is_reachable(user))?;
-    let result = *facts.func.dfg.inst_results(user).first()?;
-    if let Some((Opcode::Uextend, _)) = unary(facts.func, result) {
-        return join(facts, Signal { value: result, meaning });
+    let next = Signal { value: only_result(facts.func, user)?, meaning };
+    if let Some((Opcode::Uextend, _)) = unary(facts.func, next.value) {
+        return join(facts, next);
     }
     let wanted = if meaning == Meaning::Outcome(Cond::Eq) { Opcode::Band } else { Opcode::Bor };
-    (definition(facts.func, result)?.0 == wanted).then_some(user)
+    (definition(facts.func, next.value)?.0 == wanted).then_some(next)
 }
 
 fn combine(facts: &Facts<'_>, a: &Division, b: &Division, joined: Signal) -> Option<Division> {
-    (a.ty == b.ty && facts.source(a.numerator) == facts.source(b.numerator)).then_some(())?;
-    (a.absorbed.len() + b.absorbed.len() < MOST_ABSORBED).then_some(())?;
-    let multiple = common_multiple(a.constant_size(facts)?, b.constant_size(facts)?)
-        .filter(|&multiple| multiple <= mask(a.ty.width - u32::from(a.ty.signed)))?;
-    let tests = match joined.meaning {
+    let ty = a.first.ty;
+    if ty != b.first.ty
+        || facts.source(a.first.numerator) != facts.source(b.first.numerator)
+        || a.absorbed().len() + b.absorbed().len() >= MAX_ABSORBED
+    {
+        return None;
+    }
+    let size = |each: &Division| Some(ty.magnitude(each.constant(facts)?)).filter(|&it| it != 0);
+    let divisor = common_multiple(size(a)?, size(b)?)
+        .filter(|&multiple| multiple <= mask(ty.width - u32::from(ty.signed)))?;
+    let demand = match joined.meaning {
         Meaning::Outcome(cond) => {
-            let user = facts.func.dfg.value_def(joined.value).inst()?;
-            vec![Test { user, is_condition: false, cond, constant: 0 }]
+            Demand::Tests(vec![Test { outcome: Outcome::Value(joined.value), cond, constant: 0 }])
         }
-        Meaning::Remainder => {
-            let zero_test = |user: Inst| {
-                comparisons::test(facts, user, joined.value)
-                    .filter(|test| matches!(test.cond, Cond::Eq | Cond::Ne) && test.constant == 0)
-            };
-            facts.uses.of(joined.value).map(zero_test).collect::<Option<_>>()?
-        }
+        Meaning::Remainder => Some(comparisons::demand(facts, joined.value))
+            .filter(|demand| !demand.needs_result() && demand.tests().iter().all(is_zero_test))?,
     };
-    let absorbed = a.absorbed.iter().chain(&b.absorbed).chain([&b.inst]).copied().collect();
-    Some(Division { joined_divisor: Some(multiple), value: None, tests, absorbed, ..a.clone() })
+    let others = [a.absorbed(), b.absorbed(), &[b.named()]].concat();
+    let idiom = Idiom::Joined(Merged { divisor, named: a.named(), others });
+    Some(Division { first: a.first, idiom, demand })
 }

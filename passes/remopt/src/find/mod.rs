@@ -1,13 +1,20 @@
-//! Find: matches each divide once, into a [`Division`]. An idiom is one matcher here.
+//! Find: matches each divide and the idiom around it into a [`Division`].
+//!
+//! A matcher reads the original function and returns a new value that says what it matched. `scan`
+//! builds each `Division` from those once, and nothing changes it afterwards.
 
 mod comparisons;
+mod diamonds;
+mod divide;
 mod division;
 mod floored;
 mod joined;
 mod nested;
 mod scan;
-
+mod signs;
 mod written_out;
 
-pub(crate) use division::{Division, Kind, Test};
+pub(crate) use diamonds::Diamond;
+pub(crate) use divide::Divide;
+pub(crate) use division::{Demand, Division, Idiom, Outcome as TestOutcome, Test};
 pub(crate) use scan::divisions;

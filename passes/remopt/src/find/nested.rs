@@ -1,23 +1,29 @@
-//! `(x % 60) % 10` is `x % 10`, for either signedness, since both remainders take the sign of `x`.
+//! A remainder of a remainder, where the second divisor divides the first.
+//!
+//! ```text
+//! v2 = srem v0, 60
+//! v3 = srem v2, 10      =>      v3 = srem v0, 10
+//! ```
+//!
+//! That holds for either signedness, since both remainders take the sign of `v0`.
 
-use super::division::{Division, Kind};
+use super::divide::Divide;
+use super::division::Merged;
 use crate::facts::Facts;
 
-/// Moves on to the remainder that is this one's only user, as long as its divisor divides this one's.
-pub(super) fn follow(facts: &Facts<'_>, division: &mut Division) {
-    while let Some(outer) = next(facts, division) {
-        division.absorbed.push(division.inst);
-        (division.inst, division.value) = (outer.inst, outer.value);
-        // The outer divisor need not be in scope at the first divide.
-        division.joined_divisor = facts.constant(outer.divisor);
+/// The longest such chain from `first` on, in which each remainder is the only user of the last.
+pub(super) fn find(facts: &Facts<'_>, first: Divide) -> Option<Merged> {
+    let (mut named, mut others) = (next(facts, first)?, vec![first]);
+    while let Some(outer) = next(facts, named) {
+        others.push(std::mem::replace(&mut named, outer));
     }
+    Some(Merged { divisor: facts.constant(named.divisor)?, named, others })
 }
 
-fn next(facts: &Facts<'_>, inner: &Division) -> Option<Division> {
-    let (size, result) = (inner.constant_size(facts)?, inner.result(facts.func));
-    let user = facts.uses.only(result).filter(|&user| facts.is_reachable(user))?;
-    let outer = Division::of(facts.func, user)?;
-    let is_nested =
-        outer.kind == Kind::Remainder && outer.ty == inner.ty && outer.numerator == result;
+fn next(facts: &Facts<'_>, inner: Divide) -> Option<Divide> {
+    let size = inner.constant_size(facts)?;
+    let user = facts.uses.only(inner.result).filter(|&user| facts.is_reachable(user))?;
+    let outer = Divide::of(facts.func, user)?;
+    let is_nested = !outer.is_quotient && outer.ty == inner.ty && outer.numerator == inner.result;
     (is_nested && size.is_multiple_of(outer.constant_size(facts)?)).then_some(outer)
 }

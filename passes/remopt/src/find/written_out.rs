@@ -1,4 +1,10 @@
-//! A remainder written as `n - q * d`, and tests such as `(n / 7) * 7 == n`.
+//! A remainder that is written with its quotient, and tests such as `(n / 7) * 7 == n`.
+//!
+//! ```text
+//! v2 = udiv v0, v1
+//! v3 = imul v2, v1
+//! v4 = isub v0, v3      =>      v4 = urem v0, v1
+//! ```
 //!
 //! Each user of the product is read as a sum. It is the remainder, or its negation, plus a constant
 //! if that sum and `n - q·d` have the same terms. That also finds the form in which a loop keeps a
@@ -8,53 +14,74 @@ use cranelift_codegen::ir::{Inst, InstructionData, Opcode, Value};
 use remopt_core::arith::bits::{Cond, mask};
 
 use super::comparisons;
-use super::division::{Division, Kind, Test};
+use super::divide::Divide;
+use super::division::{Demand, Division, Idiom, Outcome, Test};
 use crate::facts::{Facts, Sum, Term};
-use crate::ir::insts::{cond, definition};
+use crate::ir::insts::{cond, definition, only_result};
 
 /// How many operations deep a sum is read.
-const MOST_DEPTH: u32 = 4;
+const MAX_DEPTH: u32 = 4;
 /// How many users of a quotient, and of each of its products, are tried.
-const MOST_USERS: usize = 8;
+const MAX_USERS: usize = 8;
 
-/// The remainders that are written with the quotient, whose value is forgotten if they alone use it.
-pub(super) fn remainders(facts: &Facts<'_>, quotient: &mut Division) -> Vec<Division> {
-    let q = quotient.result(facts.func);
-    let (mut all, mut absorbed_uses) = (Vec::new(), 0);
-    for multiply in facts.uses.of(q).take(MOST_USERS).filter(|&user| facts.is_reachable(user)) {
+pub(super) struct WrittenOut {
+    pub remainders: Vec<Division>,
+    /// Whether anything but those remainders uses the quotient.
+    pub quotient_is_live: bool,
+}
+
+/// The remainders that are written with the quotient, by instructions that are not taken yet.
+pub(super) fn find(
+    facts: &Facts<'_>,
+    quotient: Divide,
+    is_taken: &dyn Fn(Inst) -> bool,
+) -> WrittenOut {
+    let (mut remainders, mut spent_uses) = (Vec::<Division>::new(), 0);
+    let users = |value: Value| {
+        facts.uses.of(value).take(MAX_USERS).filter(|&user| facts.is_reachable(user))
+    };
+    for multiply in users(quotient.result) {
         let Some((product, sign)) = product(facts, quotient, multiply) else { continue };
         let matcher = Matcher { facts, quotient, product, sign };
-        let mut found: Vec<Division> = facts
-            .uses
-            .of(product)
-            .take(MOST_USERS)
-            .filter_map(|user| matcher.remainder(user))
-            .collect();
+        let mut found: Vec<(Inst, Value, Demand)> = Vec::new();
+        for user in users(product) {
+            let earlier = remainders.iter().map(|each| each.site().0);
+            let mut earlier = earlier.chain(found.iter().map(|each| each.0));
+            if !is_taken(user)
+                && !earlier.any(|inst| inst == user)
+                && let Some(result) = only_result(facts.func, user)
+            {
+                found.extend(matcher.demand(user, result).map(|demand| (user, result, demand)));
+            }
+        }
         let product_is_live = facts.uses.of(product).nth(found.len()).is_some();
-        found.iter_mut().for_each(|each| each.kind = Kind::WrittenOut { product, product_is_live });
-        absorbed_uses += usize::from(!product_is_live && !found.is_empty());
-        all.extend(found);
+        spent_uses += usize::from(!product_is_live && !found.is_empty());
+        remainders.extend(found.into_iter().map(|(inst, result, demand)| Division {
+            first: quotient,
+            idiom: Idiom::WrittenOut { inst, result, product_is_live },
+            demand,
+        }));
     }
-    if facts.uses.of(q).nth(absorbed_uses).is_none() {
-        quotient.value = None;
+    remainders.reverse();
+    WrittenOut {
+        remainders,
+        quotient_is_live: facts.uses.of(quotient.result).nth(spent_uses).is_some(),
     }
-    all.reverse();
-    all
 }
 
 /// The result of `multiply` if it is `q·d` or its negation, with 1 or -1 to say which.
-fn product(facts: &Facts<'_>, quotient: &Division, multiply: Inst) -> Option<(Value, u128)> {
-    let (q, ty) = (quotient.result(facts.func), quotient.ty);
-    let product = *facts.func.dfg.inst_results(multiply).first()?;
+fn product(facts: &Facts<'_>, quotient: Divide, multiply: Inst) -> Option<(Value, u128)> {
+    let Divide { result: q, ty, divisor, .. } = quotient;
+    let product = only_result(facts.func, multiply)?;
     let (opcode, [a, b]) = definition(facts.func, product)?;
     let other = if a == q { b } else { a };
     let factor = match opcode {
-        Opcode::Imul if facts.same(other, quotient.divisor) => return Some((product, 1)),
+        Opcode::Imul if facts.same(other, divisor) => return Some((product, 1)),
         Opcode::Imul => facts.constant(other)?,
         Opcode::Ishl if a == q => 1 << (facts.constant(b)? % u128::from(ty.width)),
         _ => return None,
     };
-    let divisor = facts.constant(quotient.divisor)?;
+    let divisor = facts.constant(divisor)?;
     [(divisor, 1), (ty.negate(divisor), u128::MAX)]
         .into_iter()
         .find_map(|(wanted, sign)| (factor == wanted).then_some((product, sign)))
@@ -62,16 +89,15 @@ fn product(facts: &Facts<'_>, quotient: &Division, multiply: Inst) -> Option<(Va
 
 struct Matcher<'a> {
     facts: &'a Facts<'a>,
-    quotient: &'a Division,
+    quotient: Divide,
     product: Value,
     sign: u128,
 }
 
 impl Matcher<'_> {
-    fn remainder(&self, user: Inst) -> Option<Division> {
+    /// What a user of the product needs of the remainder, if it needs nothing else.
+    fn demand(&self, user: Inst, result: Value) -> Option<Demand> {
         let (facts, all) = (self.facts, mask(self.quotient.ty.width));
-        facts.is_reachable(user).then_some(())?;
-        let site = Division { inst: user, value: None, ..self.quotient.clone() };
         // Where a value is `sign·r + offset`, it equals `k` exactly when `r = sign·(k - offset)`.
         let shifted = |test: Test, (sign, offset): (u128, u128)| {
             let constant = test.constant.wrapping_sub(offset).wrapping_mul(sign) & all;
@@ -79,26 +105,22 @@ impl Matcher<'_> {
         };
         match facts.func.dfg.insts[user] {
             InstructionData::IntCompare { cond: code, args: [a, b], .. } => {
-                let test = Test { user, is_condition: false, cond: cond(code), constant: 0 };
-                let test = shifted(test, self.in_remainders(&[(a, 1), (b, u128::MAX)])?)?;
-                Some(Division { tests: vec![test], ..site })
+                let test = Test { outcome: Outcome::Value(result), cond: cond(code), constant: 0 };
+                let form = self.in_remainders(&[(a, 1), (b, u128::MAX)])?;
+                Some(Demand::Tests(vec![shifted(test, form)?]))
             }
             InstructionData::Binary { opcode: Opcode::Iadd | Opcode::Isub, .. } => {
-                let value = facts.func.dfg.first_result(user);
-                let form = self.in_remainders(&[(value, 1)])?;
-                let mut site = Division { value: Some(value), ..site };
-                comparisons::separate(facts, &mut site);
-                if form == (1, 0) {
-                    facts.learn_remainder(value, self.quotient.divide);
-                } else {
-                    site.value.is_none().then_some(())?;
-                    site.tests = site
-                        .tests
-                        .iter()
-                        .map(|&test| shifted(test, form))
-                        .collect::<Option<_>>()?;
+                match (self.in_remainders(&[(result, 1)])?, comparisons::demand(facts, result)) {
+                    ((1, 0), demand) => {
+                        facts.learn_remainder(result, self.quotient.inst);
+                        Some(demand)
+                    }
+                    (form, Demand::Tests(tests)) => {
+                        let tests = tests.into_iter().map(|test| shifted(test, form));
+                        tests.collect::<Option<_>>().map(Demand::Tests)
+                    }
+                    (_, demand) => (!demand.is_used()).then_some(demand),
                 }
-                Some(site)
             }
             _ => None,
         }
@@ -114,9 +136,9 @@ impl Matcher<'_> {
             let opens = |value: Value| value != self.product && Some(value) != closed;
             let mut rest = Sum::zero(self.quotient.ty.width);
             for &(value, multiple) in values {
-                facts.accumulate(&mut rest, value, multiple, MOST_DEPTH, &opens);
+                facts.accumulate(&mut rest, value, multiple, MAX_DEPTH, &opens);
             }
-            facts.accumulate(&mut rest, numerator, sign.wrapping_neg(), MOST_DEPTH, &opens);
+            facts.accumulate(&mut rest, numerator, sign.wrapping_neg(), MAX_DEPTH, &opens);
             rest.add_term(Term::Value(self.product), sign.wrapping_mul(self.sign));
             rest.terms.is_empty().then_some((sign, rest.offset))
         })

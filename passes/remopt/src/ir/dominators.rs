@@ -1,7 +1,8 @@
-//! Dominators, by the iteration of Cooper, Harvey and Kennedy. Cranelift's own tree needs its
-//! control-flow graph, which takes longer to build than the rest of the pass takes to run.
+//! Dominators, by the algorithm of Lengauer and Tarjan with path compression, which is close to
+//! linear on every graph. Cranelift's own tree needs its control-flow graph, which takes longer to
+//! build than the rest of the pass takes to run.
 
-use super::flow::{Edge, Flow};
+use super::flow::Flow;
 
 /// Blocks are named by their positions in reverse postorder.
 pub(super) struct Dominators {
@@ -10,25 +11,86 @@ pub(super) struct Dominators {
     spans: Vec<(u32, u32)>,
 }
 
-const UNKNOWN: u32 = u32::MAX;
+const NONE: u32 = u32::MAX;
+
+/// A block during the search. All fields are numbers in the order of the depth-first walk.
+#[derive(Clone, Copy)]
+struct Node {
+    /// The earliest block from which a path through later blocks alone leads here.
+    semidominator: u32,
+    /// An ancestor in the walk's tree, once this block is done.
+    ancestor: u32,
+    /// Of the blocks from here up to `ancestor`, exclusive, the one with the least semidominator.
+    best: u32,
+    /// The immediate dominator, or until the last step a block that has the same one.
+    dominator: u32,
+    /// The list of blocks whose semidominator this is, linked through `next_waiting`.
+    waiting: u32,
+    next_waiting: u32,
+}
+
+/// Of the finished blocks from `start` up the walk's tree, the one with the least semidominator.
+fn best_above(nodes: &mut [Node], start: u32, path: &mut Vec<u32>) -> u32 {
+    let mut top = start;
+    while nodes.get(nodes[top as usize].ancestor as usize).is_some_and(|up| up.ancestor != NONE) {
+        path.push(top);
+        top = nodes[top as usize].ancestor;
+    }
+    while let Some(below) = path.pop() {
+        let [above, own] = [top, below].map(|node| nodes[node as usize]);
+        let rank = |node: Node| nodes[node.best as usize].semidominator;
+        let best = if rank(above) < rank(own) { above.best } else { own.best };
+        nodes[below as usize] = Node { best, ancestor: above.ancestor, ..own };
+        top = below;
+    }
+    nodes[start as usize].best
+}
+
+/// Each block's immediate dominator, with both numbered in the order of the walk.
+fn immediate_dominators(flow: &Flow, numbers: &[u32]) -> Vec<u32> {
+    let fresh = |own: u32| Node {
+        semidominator: own,
+        ancestor: NONE,
+        best: own,
+        dominator: 0,
+        waiting: NONE,
+        next_waiting: NONE,
+    };
+    let mut nodes: Vec<Node> = (0..flow.walk.len() as u32).map(fresh).collect();
+    let mut path = Vec::new();
+    for (own, &(block, parent)) in flow.walk.iter().enumerate().skip(1).rev() {
+        let mut semidominator = parent;
+        for edge in flow.edges_into(block) {
+            let best = best_above(&mut nodes, numbers[flow.position(edge.from)], &mut path);
+            semidominator = semidominator.min(nodes[best as usize].semidominator);
+        }
+        let next_waiting =
+            std::mem::replace(&mut nodes[semidominator as usize].waiting, own as u32);
+        nodes[own] = Node { semidominator, ancestor: parent, next_waiting, ..nodes[own] };
+
+        let mut waiting = std::mem::replace(&mut nodes[parent as usize].waiting, NONE);
+        while waiting != NONE {
+            let best = best_above(&mut nodes, waiting, &mut path);
+            let is_bypassed = nodes[best as usize].semidominator < parent;
+            nodes[waiting as usize].dominator = if is_bypassed { best } else { parent };
+            waiting = nodes[waiting as usize].next_waiting;
+        }
+    }
+    let mut all = Vec::with_capacity(nodes.len());
+    for Node { dominator, semidominator, .. } in nodes {
+        all.push(if dominator == semidominator { dominator } else { all[dominator as usize] });
+    }
+    all
+}
 
 impl Dominators {
     pub fn new(flow: &Flow) -> Self {
-        let mut parents = vec![UNKNOWN; flow.order.len()];
-        parents[0] = 0;
-        Self::sweep(flow, &mut parents);
-        let first = Self::from_parents(parents);
-        // The first sweep ignores the edges that lead backwards, which is right if each closes a loop.
-        let closes_loop = |edge: &Edge| {
-            let (from, to) = (flow.position(edge.from), flow.position(edge.to));
-            from < to || first.dominates(to, from)
-        };
-        if flow.edges().iter().all(closes_loop) {
-            return first;
-        }
-        let mut parents = first.parents;
-        while Self::sweep(flow, &mut parents) {}
-        Self::from_parents(parents)
+        let position = |number: u32| flow.position(flow.walk[number as usize].0);
+        let mut numbers = vec![0; flow.walk.len()];
+        (0..flow.walk.len() as u32).for_each(|number| numbers[position(number)] = number);
+        let dominators = immediate_dominators(flow, &numbers);
+        let parent = |&number: &u32| position(dominators[number as usize]) as u32;
+        Self::from_parents(numbers.iter().map(parent).collect())
     }
 
     fn from_parents(parents: Vec<u32>) -> Self {
@@ -44,28 +106,6 @@ impl Dominators {
             next_child[block] = spans[block].0 + 1;
         }
         Self { parents, spans }
-    }
-
-    /// Returns whether anything changed.
-    fn sweep(flow: &Flow, parents: &mut [u32]) -> bool {
-        let mut changed = false;
-        // The last block whose search passed each one. A second path need not climb beyond it.
-        let mut passed = vec![0; parents.len()];
-        for (position, &block) in flow.order.iter().enumerate().skip(1) {
-            let common = |mut so_far: u32, mut next: u32| {
-                while next != so_far && passed[next as usize] != position {
-                    let lower = if next > so_far { &mut next } else { &mut so_far };
-                    passed[*lower as usize] = position;
-                    *lower = parents[*lower as usize];
-                }
-                so_far
-            };
-            let sources = flow.edges_into(block).map(|edge| flow.position(edge.from) as u32);
-            let parent = sources.filter(|&from| parents[from as usize] != UNKNOWN).reduce(common);
-            let parent = parent.expect("a block follows one of its predecessors");
-            changed |= std::mem::replace(&mut parents[position], parent) != parent;
-        }
-        changed
     }
 
     pub fn parent(&self, block: usize) -> Option<usize> {

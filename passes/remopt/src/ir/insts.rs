@@ -41,11 +41,34 @@ pub(crate) fn is_pure(func: &Function, inst: Inst) -> bool {
     matches!(
         data,
         UnaryImm { .. } | Unary { .. } | Binary { .. } | Ternary { .. } | IntCompare { .. }
-    ) && matches!(func.dfg.inst_results(inst), &[result] if func.dfg.value_type(result).is_int())
+    ) && only_result(func, inst).is_some_and(|result| func.dfg.value_type(result).is_int())
         && !(opcode.can_trap()
             || opcode.can_load()
             || opcode.can_store()
             || opcode.other_side_effects())
+}
+
+/// The result of an instruction that has exactly one. A value is never assumed to be its
+/// instruction's first result, since calls and a few other instructions have several.
+pub(crate) fn only_result(func: &Function, inst: Inst) -> Option<Value> {
+    if let &[result] = func.dfg.inst_results(inst) { Some(result) } else { None }
+}
+
+/// What two instructions that do the same to different operands have in common.
+pub(crate) fn without_operands(mut data: InstructionData) -> InstructionData {
+    use InstructionData::{Binary, IntCompare, Load, Ternary, Unary};
+    let blank = Value::from_u32(0);
+    match &mut data {
+        Unary { arg, .. } | Load { arg, .. } => *arg = blank,
+        Binary { args, .. } | IntCompare { args, .. } => args.fill(blank),
+        Ternary { args, .. } => args.fill(blank),
+        _ => {}
+    }
+    data
+}
+
+pub(crate) fn is_load(func: &Function, inst: Inst) -> bool {
+    matches!(func.dfg.insts[inst], InstructionData::Load { .. })
 }
 
 pub(crate) fn width(func: &Function, value: Value) -> u32 {

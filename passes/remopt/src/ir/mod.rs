@@ -3,12 +3,14 @@
 
 mod dominators;
 mod flow;
+mod formula;
 pub(crate) mod insts;
 mod loops;
 mod structure;
 mod uses;
 
-pub(crate) use flow::{Edge, destinations};
+pub(crate) use flow::{Edge, arguments, destinations};
+pub(crate) use formula::{Formula, Term as FormulaTerm};
 pub(crate) use loops::Loop;
-pub(crate) use structure::{MOST_EDGES, Map, Structure};
+pub(crate) use structure::{MAX_EDGES, Map, Structure};
 pub(crate) use uses::Uses;

@@ -12,9 +12,9 @@ use super::loops::{Loop, Loops};
 pub(crate) type Map<K, V> = std::collections::HashMap<K, V, FxBuildHasher>;
 
 /// How many nested loops a query looks through, which bounds its work.
-const MOST_NESTING: usize = 32;
+const MAX_NESTING: usize = 32;
 /// How many edges into one block a query follows, for the same reason.
-pub(crate) const MOST_EDGES: usize = 16;
+pub(crate) const MAX_EDGES: usize = 16;
 
 /// Except in [`Self::is_reachable`], every block given to it must be reachable.
 pub(crate) struct Structure {
@@ -76,7 +76,9 @@ impl Structure {
 
     /// The entry of a block that has just one, and few edges in all.
     pub fn only_entry(&self, block: Block) -> Option<&Edge> {
-        self.edges_into(block).nth(MOST_EDGES).is_none().then_some(())?;
+        if self.edges_into(block).nth(MAX_EDGES).is_some() {
+            return None;
+        }
         let mut entries = self.entries(block);
         entries.next().filter(|_| entries.next().is_none())
     }
@@ -88,7 +90,7 @@ impl Structure {
     /// The loops around `block`, innermost first.
     pub fn loops_around(&self, block: Block) -> impl Iterator<Item = Loop> {
         let outwards = |&inner: &Loop| self.loops().parent(inner);
-        std::iter::successors(self.loops().innermost(block), outwards).take(MOST_NESTING)
+        std::iter::successors(self.loops().innermost(block), outwards).take(MAX_NESTING)
     }
 
     pub fn innermost(&self, block: Block) -> Option<Loop> {
@@ -110,7 +112,7 @@ impl Structure {
         let bodies = self.bodies.get_or_init(|| {
             let mut bodies: Map<Loop, Vec<Block>> = Map::default();
             for &block in self.order() {
-                if self.loops_around(block).count() == MOST_NESTING {
+                if self.loops_around(block).count() == MAX_NESTING {
                     return Map::default();
                 }
                 self.loops_around(block)

@@ -1,7 +1,8 @@
-//! Who uses each value, from one scan that also lists the divides and the conditional traps.
+//! Who uses each value, from one scan that also lists the few instructions that the phases
+//! look for.
 
 use cranelift_codegen::entity::EntityRef;
-use cranelift_codegen::ir::{Block, BlockCall, Function, Inst, InstructionData, Value};
+use cranelift_codegen::ir::{Block, BlockCall, Function, Inst, InstructionData, Value, types};
 
 use super::flow::destinations;
 use super::insts::is_divide;
@@ -15,8 +16,13 @@ pub(crate) struct Uses {
     /// In reachable blocks, each after those that dominate it, and then in the others.
     pub divides: Vec<Inst>,
     /// Sorted.
-    pub entered_from_unreachable: Vec<Block>,
+    entered_from_unreachable: Vec<Block>,
+    /// The `trapz` and `trapnz` of each block, in order.
     pub traps: Map<Block, Vec<Inst>>,
+    /// Each `get_exception_handler_address`, with the `try_call` that ends the block it names.
+    pub handler_addresses: Vec<(Inst, Inst)>,
+    /// Whether the function has a `select` of 128 bits.
+    pub has_wide_select: bool,
 }
 
 impl Uses {
@@ -27,6 +33,8 @@ impl Uses {
             divides: Vec::new(),
             entered_from_unreachable: Vec::new(),
             traps: Map::default(),
+            handler_addresses: Vec::new(),
+            has_wide_select: false,
         };
         // The instruction table is much faster to scan than the layout.
         for inst in (0..func.dfg.num_insts() as u32).map(Inst::from_u32) {
@@ -75,7 +83,8 @@ impl Uses {
 
     fn visit(&mut self, func: &Function, block: Block, inst: Inst) {
         use InstructionData::{
-            Binary, Brif, CondTrap, IntCompare, Jump, Load, Store, Unary, UnaryImm,
+            Binary, Brif, CondTrap, ExceptionHandlerAddress, IntCompare, Jump, Load, Store,
+            Ternary, Unary, UnaryImm,
         };
         let mut record = |value: Value| {
             let last = &mut self.last[value.index()];
@@ -95,6 +104,14 @@ impl Uses {
                 record(arg);
                 self.traps.entry(block).or_default().push(inst);
             }
+            Ternary { args, .. } => {
+                args.into_iter().for_each(record);
+                self.has_wide_select |= func.dfg.value_type(args[1]) == types::I128;
+            }
+            ExceptionHandlerAddress { block, .. } => {
+                self.handler_addresses
+                    .extend(func.layout.last_inst(block).map(|call| (inst, call)));
+            }
             Jump { destination, .. } => passed(func, destination).for_each(record),
             Brif { arg, blocks, .. } => {
                 record(arg);
@@ -112,6 +129,11 @@ impl Uses {
             entry(previous)
         })
         .map(|(user, _)| user)
+    }
+
+    /// Whether an unreachable block branches to this one. No edge stands for such a branch.
+    pub fn is_entered_from_unreachable(&self, block: Block) -> bool {
+        self.entered_from_unreachable.binary_search(&block).is_ok()
     }
 
     /// The user of a value that has exactly one use.

@@ -10,7 +10,7 @@ use cranelift_codegen::ir::{Function, Inst, InstBuilder, Value, types};
 
 use crate::ir::{Loop, Structure, Uses};
 
-const MOST_USES: usize = 16;
+const MAX_USES: usize = 16;
 
 /// The last of one site's consumers before they meet those of the `next` site.
 pub(super) fn last_of_its_own(consumers: &[Inst], next: &[Inst]) -> Option<Inst> {
@@ -25,16 +25,16 @@ pub(super) fn is_used_apart(
     value: Value,
     of: Loop,
 ) -> bool {
-    let blocks = uses.of(value).take(MOST_USES).filter_map(|user| func.layout.inst_block(user));
+    let blocks = uses.of(value).take(MAX_USES).filter_map(|user| func.layout.inst_block(user));
     let mut inside =
         blocks.filter(|&block| structure.is_reachable(block) && structure.contains(of, block));
     inside.next().is_some_and(|first| inside.any(|block| block != first))
 }
 
-/// Has `inst` computed where it stands. The optimiser takes an `isplit` for impure, and the back
-/// end drops one whose results are unused.
-pub(super) fn hold_in_place(func: &mut Function, inst: Inst) {
-    let (value, srcloc) = (func.dfg.first_result(inst), func.srcloc(inst));
+/// Has `value` computed at its definition, `inst`. The optimiser takes an `isplit` for impure, and
+/// the back end drops one whose results are unused.
+pub(super) fn hold_in_place(func: &mut Function, inst: Inst, value: Value) {
+    let srcloc = func.srcloc(inst);
     let is_wide = func.dfg.value_type(value) == types::I128;
     let mut cursor = FuncCursor::new(func).with_srcloc(srcloc).after_inst(inst);
     let wide = if is_wide { value } else { cursor.ins().uextend(types::I128, value) };

@@ -1,17 +1,17 @@
 //! Adds a test to a counter as the borrow of a subtraction.
 //!
-//! On x86_64 Cranelift lowers `x + (a < b)` to a comparison, a `setcc`, an extension and an addition. The high
-//! word of `(t, a) - (0, b)` in 128 bits is `t - (a < b)`, and takes `sub` and `sbb`. A run of such
-//! additions keeps one tally `t`, which starts at zero and meets the counter once.
+//! On x86_64 Cranelift lowers `x + (a < b)` to a comparison, a `setcc`, an extension and an addition.
+//! The high word of `(t, a) - (0, b)` in 128 bits is `t - (a < b)`, and takes `sub` and `sbb`. A run
+//! of such additions keeps one tally `t`, which starts at zero and meets the counter once.
 
-use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Function, Inst, InstBuilder, InstructionData, Opcode, Value, types};
 use remopt_core::arith::bits::mask;
 
-use super::extend::resize;
+use crate::emit::writer::Writer;
 use crate::ir::Map;
 use crate::ir::insts::{defining, definition, unary, width};
+use crate::options::Options;
 
 /// A counter's value as `start - tally` if it counts `a < b`, and as `start + tally` if `a >= b`.
 #[derive(Clone, Copy)]
@@ -27,34 +27,33 @@ pub(super) struct Counting {
 }
 
 impl Counting {
-    /// Rewrites `inst` if it adds an unsigned comparison to something.
-    pub fn rewrite(&mut self, func: &mut Function, inst: Inst) {
-        let sum = func.dfg.first_result(inst);
+    /// Rewrites `inst`, which defines `sum`, if it adds an unsigned comparison to something.
+    pub fn rewrite(&mut self, func: &mut Function, options: &Options, inst: Inst, sum: Value) {
         let Some((Opcode::Iadd, [x, y])) = definition(func, sum) else { return };
         let counted = |(counter, test)| Some((counter, comparison(func, test)?));
         let Some((counter, (cond, [a, b]))) = [(x, y), (y, x)].into_iter().find_map(counted) else {
             return;
         };
-        let (ty, srcloc) = (func.dfg.value_type(sum), func.srcloc(inst));
+        let ty = func.dfg.value_type(sum);
         if ty.bits() > 64 {
             return;
         }
-        let mut cursor = FuncCursor::new(func).with_srcloc(srcloc).at_inst(inst);
+        let mut writer = Writer::before(func, options, inst);
         let run = self.runs.get(&counter).copied().filter(|run| run.cond == cond);
         let run = run.unwrap_or_else(|| Run {
             start: counter,
-            tally: cursor.ins().iconst(types::I64, 0),
+            tally: writer.ins().iconst(types::I64, 0),
             cond,
         });
 
         let is_below = cond == IntCC::UnsignedLessThan;
-        let [a, b] = [a, b].map(|side| as_word(&mut cursor, side));
-        let step = cursor.ins().iconst(types::I64, if is_below { 0 } else { -1 });
+        let [a, b] = [a, b].map(|side| as_word(&mut writer, side));
+        let step = writer.ins().iconst(types::I64, if is_below { 0 } else { -1 });
         let (minuend, subtrahend) =
-            (cursor.ins().iconcat(a, run.tally), cursor.ins().iconcat(b, step));
-        let difference = cursor.ins().isub(minuend, subtrahend);
-        let (_, tally) = cursor.ins().isplit(difference);
-        let narrow = resize(&mut cursor, tally, ty, false);
+            (writer.ins().iconcat(a, run.tally), writer.ins().iconcat(b, step));
+        let difference = writer.ins().isub(minuend, subtrahend);
+        let (_, tally) = writer.ins().isplit(difference);
+        let narrow = writer.resize(tally, ty, false);
         if is_below {
             func.replace(inst).isub(run.start, narrow);
         } else {
@@ -63,20 +62,20 @@ impl Counting {
         self.runs.insert(sum, Run { tally, ..run });
     }
 
-    /// Whether `inst` is part of a run, whose subtractions keep their places by themselves.
-    pub fn has(&self, func: &Function, inst: Inst) -> bool {
-        self.runs.contains_key(&func.dfg.first_result(inst))
+    /// Whether `value` is part of a run, whose subtractions keep their places by themselves.
+    pub fn has(&self, value: Value) -> bool {
+        self.runs.contains_key(&value)
     }
 }
 
 /// Without its optimiser, Cranelift would extend a constant at run time.
-fn as_word(cursor: &mut FuncCursor<'_>, value: Value) -> Value {
-    let bits = mask(width(cursor.func, value)) as i64;
-    match defining(cursor.func, value) {
+fn as_word(writer: &mut Writer<'_>, value: Value) -> Value {
+    let bits = mask(width(writer.func, value)) as i64;
+    match defining(writer.func, value) {
         Some(InstructionData::UnaryImm { imm, .. }) => {
-            cursor.ins().iconst(types::I64, imm.bits() & bits)
+            writer.ins().iconst(types::I64, imm.bits() & bits)
         }
-        _ => resize(cursor, value, types::I64, false),
+        _ => writer.resize(value, types::I64, false),
     }
 }
 

@@ -1,12 +1,13 @@
-//! How often a site is likely to run each time a loop around it is entered. These are estimates.
+//! How often a site is likely to run each time a loop around it is entered.
 
-use cranelift_codegen::ir::{Block, Opcode, Value};
+use cranelift_codegen::ir::{Block, Value};
 use remopt_core::arith::range::Range;
 
 use super::chains::Dependents;
-use super::knowledge::{Facts, Point};
+use super::store::Estimates;
+use crate::facts::Point;
 use crate::ir::insts::{address, width};
-use crate::ir::{Loop, MOST_EDGES};
+use crate::ir::{Loop, MAX_EDGES};
 
 /// The trips of a loop of which nothing more is known.
 const USUAL_TRIPS: f32 = 16.0;
@@ -18,9 +19,9 @@ const DIGIT_TRIPS: f32 = 2.0;
 /// The share of trips that run a block which some of them skip.
 const CONDITIONAL_SHARE: f32 = 0.25;
 /// How many operations lie between a pointer and the load of the next.
-const MOST_ADDRESSING: u32 = 4;
+const MAX_ADDRESSING: u32 = 4;
 
-impl Facts<'_> {
+impl Estimates<'_> {
     /// Each loop around `block`, innermost first, with the block's runs for each entry to it.
     /// `dependents` are those of the site in the innermost.
     pub fn runs(&self, block: Block, dependents: &Dependents) -> impl Iterator<Item = (Loop, f32)> {
@@ -31,7 +32,7 @@ impl Facts<'_> {
         };
         let is_cold = self.func.layout.is_cold(block);
         let start = (block, if is_cold { 0.0 } else { 1.0 }, most);
-        self.structure.loops_around(block).scan(start, |(inner, runs, most), around| {
+        self.facts.structure.loops_around(block).scan(start, |(inner, runs, most), around| {
             let share = if self.runs_every_trip(*inner, around) { 1.0 } else { CONDITIONAL_SHARE };
             *runs *= share * self.trips(around).min(*most);
             (*inner, *most) = (around.0, f32::MAX);
@@ -40,13 +41,13 @@ impl Facts<'_> {
     }
 
     pub fn runs_every_trip(&self, block: Block, of: Loop) -> bool {
-        let edges = self.structure.edges_into(of.0).take(MOST_EDGES);
-        let mut back_edges = edges.filter(|edge| self.structure.is_back_edge(edge));
-        back_edges.all(|edge| self.structure.dominates(block, edge.from))
+        let edges = self.facts.structure.edges_into(of.0).take(MAX_EDGES);
+        let mut back_edges = edges.filter(|edge| self.facts.structure.is_back_edge(edge));
+        back_edges.all(|edge| self.facts.structure.dominates(block, edge.from))
     }
 
     fn trips(&self, of: Loop) -> f32 {
-        if let Some(&known) = self.memory.borrow().trips.get(&of) {
+        if let Some(&known) = self.cache.borrow().trips.get(&of) {
             return known;
         }
         let trips = self.counted_trips(of).unwrap_or_else(|| {
@@ -57,18 +58,18 @@ impl Facts<'_> {
                 USUAL_TRIPS
             }
         });
-        self.memory.borrow_mut().trips.insert(of, trips);
+        self.cache.borrow_mut().trips.insert(of, trips);
         trips
     }
 
     /// The count where it is known, and else the usual one unless a bound on it is lower.
     fn counted_trips(&self, of: Loop) -> Option<f32> {
-        let exit = self.exit(of)?;
+        let exit = self.facts.exit(of)?;
         let at = Point::Before(self.func.layout.first_inst(of.0)?);
         let zero = Range::constant(width(self.func, exit.counter.start), 0);
         let (start, limit) = (
-            self.range(exit.counter.start, at),
-            exit.limit.map_or(zero, |limit| self.range(limit, at)),
+            self.facts.range(exit.counter.start, at),
+            exit.limit.map_or(zero, |limit| self.facts.range(limit, at)),
         );
         let most = exit.most_repeats(start, limit) as f32 + 1.0;
         let is_known = start.as_constant().and(limit.as_constant()).is_some();
@@ -77,25 +78,24 @@ impl Facts<'_> {
 
     /// Whether the parameter's next value is loaded from where it points.
     fn is_chased(&self, pointer: Value) -> bool {
-        let incoming = self.incoming(pointer).unwrap_or_default();
-        incoming.into_iter().filter(|(edge, _)| self.structure.is_back_edge(edge)).any(
+        let incoming = self.facts.incoming(pointer).unwrap_or_default();
+        incoming.into_iter().filter(|(edge, _)| self.facts.structure.is_back_edge(edge)).any(
             |(_, next)| {
-                let load = self.func.dfg.value_def(self.source(next)).inst();
+                let load = self.func.dfg.value_def(self.facts.source(next)).inst();
                 load.and_then(|load| address(self.func, load))
-                    .is_some_and(|(base, _)| self.is_computed_from(base, pointer, MOST_ADDRESSING))
+                    .is_some_and(|(base, _)| self.is_computed_from(base, pointer, MAX_ADDRESSING))
             },
         )
     }
 
     fn is_computed_from(&self, value: Value, origin: Value, depth: u32) -> bool {
-        let (dfg, value) = (&self.func.dfg, self.source(value));
-        let inst = dfg
-            .value_def(value)
-            .inst()
-            .filter(|&inst| depth > 0 && dfg.insts[inst].opcode() != Opcode::Call);
+        let (dfg, value) = (&self.func.dfg, self.facts.source(value));
+        let inst = dfg.value_def(value).inst().filter(|_| depth > 0);
         value == origin
             || inst.is_some_and(|inst| {
-                dfg.inst_args(inst).iter().any(|&arg| self.is_computed_from(arg, origin, depth - 1))
+                dfg.inst_fixed_args(inst)
+                    .iter()
+                    .any(|&arg| self.is_computed_from(arg, origin, depth - 1))
             })
     }
 }

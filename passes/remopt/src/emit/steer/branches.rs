@@ -7,7 +7,7 @@ use cranelift_codegen::ir::{Block, Function, Opcode};
 use remopt_core::arith::bits::Cond;
 use remopt_core::question::{Divisor, Question};
 
-use crate::find::Test;
+use crate::find::{Test, TestOutcome};
 use crate::ir::{Structure, Uses, destinations};
 
 /// The block that only the rare outcome of `test` enters, if it rejoins its loop at once.
@@ -23,12 +23,14 @@ pub(super) fn rare_side(
         Divisor::PowerOfTwo(_) => return None,
         _ => {}
     }
-    let branch =
-        if test.is_condition { test.user } else { uses.only(func.dfg.first_result(test.user))? };
-    let is_decided_by_test = func.dfg.insts[branch].opcode() == Opcode::Brif
-        && (test.is_condition
-            || func.dfg.resolve_aliases(func.dfg.inst_args(branch)[0])
-                == func.dfg.first_result(test.user));
+    let (branch, is_condition) = match test.outcome {
+        TestOutcome::Condition(user) => (user, true),
+        TestOutcome::Value(value) => {
+            let user = uses.only(value)?;
+            (user, func.dfg.resolve_aliases(*func.dfg.inst_args(user).first()?) == value)
+        }
+    };
+    let is_decided_by_test = is_condition && func.dfg.insts[branch].opcode() == Opcode::Brif;
     let from = func.layout.inst_block(branch).filter(|&from| structure.is_reachable(from))?;
     let [yes, no] = destinations(func, branch) else { return None };
     let [rare, usual] = match test.cond {
@@ -40,7 +42,7 @@ pub(super) fn rare_side(
     let around = structure.innermost(from)?;
     let jumps = func.dfg.insts[func.layout.last_inst(rare)?].opcode() == Opcode::Jump;
     (jumps
-        && structure.edges_into(rare).count() == 1
+        && structure.edges_into(rare).nth(1).is_none()
         && structure.innermost(rare) == Some(around)
         && !func.layout.is_cold(usual))
     .then_some(rare)

@@ -1,20 +1,21 @@
-//! Whether a value is probably a remainder, and not negative. These are estimates, on which guards
-//! rest: a wrong one costs time, and most if the data makes the guard hard to predict.
+//! Whether a value is probably a remainder, and not negative. Guards rest on these answers, so a
+//! wrong one costs time, and most if the data makes the guard hard to predict.
 
 use cranelift_codegen::ir::{Inst, InstructionData, Opcode, Value};
 use remopt_core::arith::bits;
 
-use super::knowledge::{Facts, Point};
-use crate::ir::insts::{address, cond, defining, definition, is_divide, unary, width};
+use super::store::Estimates;
+use crate::facts::Point;
+use crate::ir::insts::{address, cond, defining, definition, is_divide, only_result, unary, width};
 
 /// How many values back the origin of a value is looked for.
-const MOST_ORIGINS: usize = 16;
+const MAX_ORIGINS: usize = 16;
 /// How many instructions away a divide is still a neighbour.
-const MOST_DISTANCE: usize = 40;
+const MAX_DISTANCE: usize = 40;
 /// Two accesses with constant bases at most this far apart are taken to be in one array.
-const MOST_STATIC_DISTANCE: u64 = 1 << 14;
+const MAX_STATIC_DISTANCE: u64 = 1 << 14;
 /// How far an unrolled loop's limit may be from the size that it counts to.
-const MOST_EXCESS: u128 = 8;
+const MAX_EXCESS: u128 = 8;
 
 /// The parts of an address that are not scaled, and so may be the start of an array.
 #[derive(Default)]
@@ -23,16 +24,19 @@ struct Bases {
     constant: i64,
 }
 
-impl Facts<'_> {
+impl Estimates<'_> {
     /// Whether the value is probably a remainder by `divisor`: by its definition, by that of a value
     /// which reaches it, or because the array that it is loaded from receives `site`.
     pub fn is_likely_remainder(&self, value: Value, divisor: Value, site: Value) -> bool {
-        let mut pending = vec![self.source(value)];
-        (0..MOST_ORIGINS).any(|index| {
+        let mut pending = vec![self.facts.source(value)];
+        (0..MAX_ORIGINS).any(|index| {
             let Some(&value) = pending.get(index) else { return false };
             if let Some((Opcode::Urem | Opcode::Srem, [_, by])) = definition(self.func, value) {
                 return self.likely_same(by, divisor)
-                    || self.constant(by).is_some_and(|by| Some(by) == self.constant(divisor));
+                    || self
+                        .facts
+                        .constant(by)
+                        .is_some_and(|by| Some(by) == self.facts.constant(divisor));
             }
             let inputs = match (defining(self.func, value), unary(self.func, value)) {
                 (Some(InstructionData::Load { .. }), _) => {
@@ -44,9 +48,15 @@ impl Facts<'_> {
                 (_, Some((Opcode::Uextend | Opcode::Sextend | Opcode::Ireduce, inner))) => {
                     vec![inner]
                 }
-                _ => self.incoming(value).into_iter().flatten().map(|(_, passed)| passed).collect(),
+                _ => self
+                    .facts
+                    .incoming(value)
+                    .into_iter()
+                    .flatten()
+                    .map(|(_, passed)| passed)
+                    .collect(),
             };
-            for input in inputs.into_iter().map(|input| self.source(input)) {
+            for input in inputs.into_iter().map(|input| self.facts.source(input)) {
                 pending.extend((!pending.contains(&input)).then_some(input));
             }
             false
@@ -56,13 +66,15 @@ impl Facts<'_> {
     /// Whether the value is a counter whose loop moves it about as far as the divisor.
     pub fn likely_spans(&self, value: Value, divisor: Value) -> bool {
         let spans = || {
-            let counter = self.counter(value).filter(|counter| counter.step > 0)?;
-            let exit = self.exit(counter.of).filter(|exit| exit.counter.step == counter.step)?;
-            let [(limit, beyond), (base, size)] = [exit.limit?, divisor].map(|it| self.offset(it));
-            let first = self.constant(exit.counter.start)?.wrapping_add(exit.offset);
+            let counter = self.facts.counter(value).filter(|counter| counter.step > 0)?;
+            let exit =
+                self.facts.exit(counter.of).filter(|exit| exit.counter.step == counter.step)?;
+            let [(limit, beyond), (base, size)] =
+                [exit.limit?, divisor].map(|it| self.facts.offset(it));
+            let first = self.facts.constant(exit.counter.start)?.wrapping_add(exit.offset);
             let excess = beyond.wrapping_sub(first).wrapping_sub(size);
             let excess = bits::signed(excess, width(self.func, divisor));
-            Some(excess.unsigned_abs() <= MOST_EXCESS && self.likely_same(limit, base))
+            Some(excess.unsigned_abs() <= MAX_EXCESS && self.likely_same(limit, base))
         };
         spans() == Some(true)
     }
@@ -72,7 +84,7 @@ impl Facts<'_> {
         let layout = &self.func.layout;
         let before = std::iter::successors(Some(divide), |&inst| layout.prev_inst(inst));
         let after = std::iter::successors(layout.next_inst(divide), |&inst| layout.next_inst(inst));
-        let near = before.take(MOST_DISTANCE).chain(after.take(MOST_DISTANCE));
+        let near = before.take(MAX_DISTANCE).chain(after.take(MAX_DISTANCE));
         near.filter(|&inst| is_divide(self.func.dfg.insts[inst].opcode()))
     }
 
@@ -83,29 +95,33 @@ impl Facts<'_> {
         else {
             return false;
         };
-        let narrowed =
-            self.uses.of(site).filter(|&user| dfg.insts[user].opcode() == Opcode::Ireduce);
-        let stored = narrowed.map(|user| dfg.first_result(user)).chain([site]).take(MOST_ORIGINS);
-        let users = stored.flat_map(|value| self.uses.of(value).take(MOST_ORIGINS));
-        users.filter(|&user| dfg.insts[user].opcode().can_store() && self.is_reachable(user)).any(
-            |store| {
+        let users = self.facts.uses.of(site).take(MAX_ORIGINS);
+        let narrowed = users.filter(|&user| dfg.insts[user].opcode() == Opcode::Ireduce);
+        let stored = narrowed.filter_map(|user| only_result(self.func, user)).chain([site]);
+        let users = stored.flat_map(|value| self.facts.uses.of(value).take(MAX_ORIGINS));
+        users
+            .filter(|&user| dfg.insts[user].opcode().can_store() && self.facts.is_reachable(user))
+            .any(|store| {
                 address(self.func, store).is_some_and(|(other, at)| {
                     (at == offset && self.likely_same(base, other))
                         || self.bases(base, offset).shares(&self.bases(other, at))
                 })
-            },
-        )
+            })
     }
 
     fn bases(&self, address: Value, offset: i32) -> Bases {
         let mut bases = Bases { constant: offset.into(), ..Bases::default() };
         let mut pending = vec![address];
-        for _ in 0..MOST_ORIGINS {
-            let Some(value) = pending.pop().map(|value| self.source(value)) else { break };
+        for _ in 0..MAX_ORIGINS {
+            let Some(value) = pending.pop().map(|value| self.facts.source(value)) else { break };
             let extended = |value: Value| {
                 unary(self.func, value).filter(|&(opcode, _)| opcode == Opcode::Uextend)
             };
-            match (self.constant(value), self.counter(value), definition(self.func, value)) {
+            match (
+                self.facts.constant(value),
+                self.facts.counter(value),
+                definition(self.func, value),
+            ) {
                 (Some(bits), ..) => {
                     bases.constant = bases.constant.wrapping_add((bits as i32).into())
                 }
@@ -128,23 +144,23 @@ impl Facts<'_> {
 
     /// Whether the value is not negative, or would not be if the divisors that led to it were not.
     pub fn is_likely_non_negative(&self, value: Value, point: Point) -> bool {
-        let numerator = |&value: &Value| match definition(self.func, self.source(value))? {
+        let numerator = |&value: &Value| match definition(self.func, self.facts.source(value))? {
             (Opcode::Sdiv, [numerator, _]) => Some(numerator),
             _ => None,
         };
-        let mut origins = std::iter::successors(Some(value), numerator).take(MOST_ORIGINS);
-        origins.any(|origin| self.range(origin, point).is_non_negative())
+        let mut origins = std::iter::successors(Some(value), numerator).take(MAX_ORIGINS);
+        origins.any(|origin| self.facts.range(origin, point).is_non_negative())
     }
 
     /// Whether the signed remainders around `divide` are probably never negative: none reduces a
     /// bare difference, and the code does not go on to correct the sign of this one.
-    pub fn keeps_signs(&self, divide: Inst) -> bool {
+    pub fn keeps_signs(&self, divide: Inst, result: Value) -> bool {
         let dfg = &self.func.dfg;
         let is_difference = |inst: Inst| {
-            matches!(definition(self.func, self.source(dfg.inst_args(inst)[0])), Some((Opcode::Isub, [minuend, _]))
+            matches!(definition(self.func, self.facts.source(dfg.inst_args(inst)[0])), Some((Opcode::Isub, [minuend, _]))
                 if !matches!(definition(self.func, minuend), Some((Opcode::Iadd, _))))
         };
-        let (result, divisor) = (dfg.first_result(divide), dfg.inst_args(divide)[1]);
+        let divisor = dfg.inst_args(divide)[1];
         let corrects = |user: Inst| match dfg.insts[user] {
             InstructionData::Binary { opcode: Opcode::Iadd, args } => {
                 args.iter().any(|&arg| self.likely_same(arg, divisor))
@@ -152,8 +168,12 @@ impl Facts<'_> {
             InstructionData::IntCompare { cond: code, .. } => cond(code).is_signed(),
             other => other.opcode() == Opcode::Sshr,
         };
-        let mut users =
-            self.uses.of(result).take(MOST_ORIGINS).filter(|&user| self.is_reachable(user));
+        let mut users = self
+            .facts
+            .uses
+            .of(result)
+            .take(MAX_ORIGINS)
+            .filter(|&user| self.facts.is_reachable(user));
         !self.neighbours(divide).any(is_difference) && !users.any(corrects)
     }
 }
@@ -161,7 +181,7 @@ impl Facts<'_> {
 impl Bases {
     fn shares(&self, other: &Self) -> bool {
         match (&self.values[..], &other.values[..]) {
-            ([], []) => self.constant.abs_diff(other.constant) <= MOST_STATIC_DISTANCE,
+            ([], []) => self.constant.abs_diff(other.constant) <= MAX_STATIC_DISTANCE,
             (mine, theirs) => mine.iter().any(|base| theirs.contains(base)),
         }
     }

@@ -9,60 +9,62 @@ use super::branches::rare_side;
 use super::consumers::consumers;
 use super::counting::Counting;
 use super::order::{hold_in_place, is_used_apart, last_of_its_own};
-use crate::decide::Rewrite;
+use crate::decide::edits::Rewrite;
+use crate::find::Demand;
+use crate::ir::insts::only_result;
 use crate::ir::{Structure, Uses};
 use crate::options::Options;
 use crate::report::Plan;
 
 #[derive(Default)]
-pub(super) struct Surroundings {
-    /// Instructions that may add a test to a counter.
-    counts: Vec<Inst>,
-    held: Vec<Inst>,
-    /// Results that are to be computed at their sites.
-    early: Vec<Value>,
+pub(in crate::emit) struct Surroundings {
+    /// Sums that may add a test to a counter.
+    counts: Vec<Value>,
+    /// Values that are to be computed where they are defined.
+    held: Vec<Value>,
     rare: Vec<Block>,
 }
 
 impl Surroundings {
     /// Reads the function before any edit.
-    pub fn new<'a>(
+    pub fn new(
         func: &Function,
         (structure, uses): (&Structure, &Uses),
-        rewrites: &'a [Rewrite],
+        rewrites: &[Rewrite],
         options: &Options,
     ) -> Self {
         let (mut found, mut previous) = (Self::default(), Vec::new());
-        let in_loop = |rewrite: &'a Rewrite| {
-            let block = func.layout.inst_block(rewrite.members[0].divide);
-            Some((
-                rewrite,
-                structure.innermost(block.filter(|_| options.family != Family::Other)?)?,
-            ))
-        };
-        for (rewrite, around) in rewrites.iter().filter_map(in_loop) {
-            let Some(plan) = rewrite.answer.plans().next() else { continue };
+        if options.family == Family::Other {
+            return found;
+        }
+        for rewrite in rewrites {
+            let Some(around) = structure.innermost(rewrite.block) else { continue };
+            let (plan, demands) =
+                (rewrite.answer.first_plan(), rewrite.outputs.iter().map(|it| &it.demand));
+            let result = |inst: Inst| only_result(func, inst);
             let consumers = consumers(func, uses, rewrite);
             if options.optimising && is_short_of_registers(func, rewrite, plan, &consumers) {
-                found.held.extend(last_of_its_own(&previous, &consumers));
+                found.held.extend(last_of_its_own(&previous, &consumers).and_then(result));
             }
             // Cranelift defers its own sequence for a constant too, which pays if no trip waits for it.
             let Question { divisor, setting, .. } = plan.question;
             let is_urgent = divisor.as_constant().is_none() || setting.pace == Pace::Latency;
             if options.optimising && is_urgent {
-                let values = rewrite.members.iter().filter_map(|member| member.value);
-                found.early.extend(
+                let values = demands.clone().filter_map(Demand::value);
+                found.held.extend(
                     values.filter(|&value| is_used_apart(func, (structure, uses), value, around)),
                 );
             }
-            for test in rewrite.members.iter().flat_map(|member| &member.tests) {
+            for test in demands.clone().flat_map(Demand::tests) {
                 found.rare.extend(rare_side(func, (structure, uses), &plan.question, test));
             }
             // aarch64 extends a test as it adds it, so there the borrow saves nothing.
-            let is_only_tested = rewrite.members.iter().all(|member| member.value.is_none());
+            let is_only_tested = !demands.clone().any(Demand::needs_result);
             if is_only_tested && options.family == Family::X86_64 {
                 let is_extension = |&inst: &Inst| func.dfg.insts[inst].opcode() == Opcode::Uextend;
-                found.counts.extend(consumers.iter().copied().find(|inst| !is_extension(inst)));
+                found.counts.extend(
+                    consumers.iter().copied().find(|inst| !is_extension(inst)).and_then(result),
+                );
             }
             previous = consumers;
         }
@@ -75,20 +77,21 @@ impl Surroundings {
     }
 
     /// Follows all other edits, some of which remove consumers.
-    pub fn finish(self, func: &mut Function) {
+    pub fn finish(self, func: &mut Function, options: &Options) {
         let mut counting = Counting::default();
-        let remains = |func: &Function, inst: Inst| func.layout.inst_block(inst).is_some();
-        for inst in self.counts {
-            if remains(func, inst) {
-                counting.rewrite(func, inst);
+        let definition = |func: &Function, value: Value| {
+            let value = func.dfg.resolve_aliases(value);
+            let inst = func.dfg.value_def(value).inst()?;
+            func.layout.inst_block(inst).map(|_| (inst, value))
+        };
+        for sum in self.counts {
+            if let Some((inst, sum)) = definition(func, sum) {
+                counting.rewrite(func, options, inst, sum);
             }
         }
-        let definition =
-            |&value: &Value| func.dfg.value_def(func.dfg.resolve_aliases(value)).inst();
-        let early: Vec<Inst> = self.early.iter().filter_map(definition).collect();
-        for inst in self.held.into_iter().chain(early) {
-            if remains(func, inst) && !counting.has(func, inst) {
-                hold_in_place(func, inst);
+        for value in self.held {
+            if let Some((inst, value)) = definition(func, value).filter(|it| !counting.has(it.1)) {
+                hold_in_place(func, inst, value);
             }
         }
     }

@@ -9,12 +9,12 @@ use crate::ir::insts::{block_of, defining};
 use crate::ir::{Loop, Map, Structure};
 
 /// Of the 14 registers, the rest are left to the values of one trip.
-const MOST_HELD: usize = 8;
+const MAX_HELD: usize = 8;
 /// A longer loop has more of those, and less to gain.
-const MOST_INSTRUCTIONS: usize = 200;
+const MAX_INSTRUCTIONS: usize = 200;
 
 #[derive(Default)]
-pub(super) struct Registers {
+pub(in crate::emit) struct Registers {
     loops: Map<Loop, Room>,
 }
 
@@ -27,7 +27,7 @@ impl Registers {
     /// Whether the constant has a register throughout the loop, which it takes if one is free.
     pub fn claim(&mut self, func: &Function, structure: &Structure, of: Loop, bits: u128) -> bool {
         let room = self.loops.entry(of).or_insert_with(|| {
-            let free = held(func, structure, of).map_or(0, |held| MOST_HELD.saturating_sub(held));
+            let free = held(func, structure, of).map_or(0, |held| MAX_HELD.saturating_sub(held));
             Room { free, constants: Vec::new() }
         });
         if !room.constants.contains(&bits) && room.constants.len() < room.free {
@@ -37,20 +37,22 @@ impl Registers {
     }
 }
 
-/// How many values last through a whole trip. `None` if the loop is long, or if it makes a call,
-/// which clobbers most registers.
+/// How many values last through a whole trip. `None` if they are too many, if the loop is long,
+/// or if it makes a call, which clobbers most registers.
 fn held(func: &Function, structure: &Structure, of: Loop) -> Option<usize> {
-    let body = structure.body(of).filter(|body| body.len() <= MOST_INSTRUCTIONS)?;
+    let body = structure.body(of).filter(|body| body.len() <= MAX_INSTRUCTIONS)?;
     let mut values: Vec<Value> = func.dfg.block_params(of.0).to_vec();
     let insts = body.iter().flat_map(|&block| func.layout.block_insts(block));
     for (count, inst) in insts.enumerate() {
-        if count == MOST_INSTRUCTIONS || func.dfg.insts[inst].opcode().is_call() {
+        if count == MAX_INSTRUCTIONS || func.dfg.insts[inst].opcode().is_call() {
             return None;
         }
         for value in func.dfg.inst_values(inst).map(|value| func.dfg.resolve_aliases(value)) {
             let is_outside = block_of(func, value).is_some_and(|block| !body.contains(&block));
             let is_constant = defining(func, value).is_some_and(|it| it.opcode() == Opcode::Iconst);
-            if is_outside && !is_constant && !values.contains(&value) {
+            if values.len() >= MAX_HELD {
+                return None;
+            } else if is_outside && !is_constant && !values.contains(&value) {
                 values.push(value);
             }
         }

@@ -1,47 +1,50 @@
 //! Whether looking into a value is likely to be a waste of compile time. Most divides in large
-//! programs are of the difference of two pointers, or by the size of a table. These are estimates.
+//! programs are of the difference of two pointers, or by the size of a table.
 
 use cranelift_codegen::ir::{Opcode, Value};
 
-use super::knowledge::{Facts, Point};
-use super::rules::rule;
+use super::store::Estimates;
+use crate::facts::Point;
+use crate::facts::rules::rule;
 use crate::ir::insts::{defining, definition};
 
-impl Facts<'_> {
+impl Estimates<'_> {
     /// A value that comes straight from memory or a call, or is a difference of such values or of
     /// parameters, and that no condition compares with a constant.
     pub fn is_opaque_numerator(&self, value: Value, point: Point) -> bool {
-        let value = self.source(value);
+        let value = self.facts.source(value);
         self.has_opaque_origin(value)
-            && !self.relations(point).iter().flat_map(|each| each.both_ways()).any(|relation| {
-                let is_of_value = |side: Value| {
-                    side == value
-                        || definition(self.func, side).is_some_and(|(_, [a, _])| a == value)
-                };
-                is_of_value(relation.left)
-                    && relation.right.is_none_or(|right| self.constant(right).is_some())
-            })
+            && !self.facts.relations(point).iter().flat_map(|each| each.both_ways()).any(
+                |relation| {
+                    let is_of_value = |side: Value| {
+                        side == value
+                            || definition(self.func, side).is_some_and(|(_, [a, _])| a == value)
+                    };
+                    is_of_value(relation.left)
+                        && relation.right.is_none_or(|right| self.facts.constant(right).is_some())
+                },
+            )
     }
 
     /// The same, perhaps shifted right, and compared with nothing but zero.
     pub fn is_opaque_divisor(&self, value: Value, point: Point) -> bool {
-        let value = self.source(value);
+        let value = self.facts.source(value);
         let origin = match definition(self.func, value) {
-            Some((Opcode::Sshr | Opcode::Ushr, [shifted, _])) => self.source(shifted),
+            Some((Opcode::Sshr | Opcode::Ushr, [shifted, _])) => self.facts.source(shifted),
             _ => value,
         };
         self.has_opaque_origin(origin)
-            && self.relations(point).iter().all(|relation| {
+            && self.facts.relations(point).iter().all(|relation| {
                 relation.right.is_none_or(|right| right != value && relation.left != value)
             })
     }
 
     pub fn is_loaded(&self, value: Value) -> bool {
-        defining(self.func, self.source(value)).is_some_and(|data| data.opcode().can_load())
+        defining(self.func, self.facts.source(value)).is_some_and(|data| data.opcode().can_load())
     }
 
     fn has_opaque_origin(&self, value: Value) -> bool {
-        let has_no_rule = |value: Value| rule(self.func, self.source(value)).is_none();
+        let has_no_rule = |value: Value| rule(self.func, self.facts.source(value)).is_none();
         match definition(self.func, value) {
             Some((Opcode::Isub, [a, b])) => has_no_rule(a) && has_no_rule(b),
             _ => defining(self.func, value).is_some() && has_no_rule(value),

@@ -1,0 +1,65 @@
+//! The proposal for `i % d`, where `i` is a rising induction variable and `d` is invariant.
+//!
+//! A second counter holds the remainder. It steps with `i`, and returns to zero when it reaches `d`.
+//! That is right as long as `i` is not negative and does not wrap.
+
+use cranelift_codegen::ir::Opcode;
+use remopt_core::arith::bits::mask;
+use remopt_core::arith::range::Range;
+use remopt_core::question::{Divisor, Shape};
+
+use super::edits::{SecondCounter, Start};
+use super::groups::Group;
+use super::hoisting::Target;
+use super::proposal::{Context, Proposal};
+use crate::facts::Point;
+use crate::ir::Edge;
+
+/// The most steps on one trip, and ahead of the first, since each is a few instructions.
+const MAX_STEPS: u128 = 8;
+/// With no more likely runs than this, the divide that starts the counter is not repaid.
+const FEW_RUNS: f32 = 2.0;
+
+pub(super) fn proposal(cx: Context<'_>, group: &Group, plain: &Proposal) -> Option<Proposal> {
+    let (Context { facts, estimates, options }, question) = (cx, plain.question);
+    let Divisor::Varying(sizes) = question.divisor else { return None };
+    let (base, offset) = facts.disjoint_offset(plain.operands.numerator);
+    let counter = facts.counter(base).filter(|counter| Some(counter.of) == group.innermost)?;
+    let step = u128::try_from(counter.step).ok()?;
+    if step > MAX_STEPS || offset > step || question.want.has_quotient() {
+        return None;
+    }
+
+    let limit = mask(question.ty.width - u32::from(question.ty.signed));
+    let stays_in_type = |at: Point, rise: u128| facts.range(base, at).unsigned().1 <= limit - rise;
+    // The new parameter needs an argument on every edge, and a table may serve other branches too.
+    let takes_argument = |edge: &Edge| {
+        matches!(facts.func.dfg.insts[edge.branch].opcode(), Opcode::Jump | Opcode::Brif)
+    };
+    let is_sound = stays_in_type(group.point(), offset)
+        && !facts.uses.is_entered_from_unreachable(counter.of.0)
+        && facts.structure.back_edges(counter.of).all(|edge| {
+            takes_argument(edge)
+                && (stays_in_type(edge.point(), step) || facts.never_wraps(base, limit))
+        });
+    if !is_sound || !estimates.runs_every_trip(group.block, counter.of) {
+        return None;
+    }
+
+    // The start is a numerator, so constant time must not divide it.
+    let may_divide = options.hoisting() != Some(false) && !options.constant_time;
+    let runs = estimates.runs(group.block, &group.dependents).next()?.1;
+    let start = match facts.constant(counter.start) {
+        Some(bits @ ..=MAX_STEPS) => Start::Small(bits as usize),
+        _ if !may_divide || runs <= FEW_RUNS => return None,
+        Some(bits) => Start::Constant(bits),
+        None => Start::Value(counter.start),
+    };
+    let target = Target::new(cx, plain.operands.divisor?, counter.of, may_divide)?;
+    let mut proposal = target.propose(plain, sizes)?;
+    let (step, offset) = (step as usize, offset as usize);
+    proposal.counter = Some(SecondCounter { counter: base, start, step, offset });
+    proposal.question.shape = Shape::Successor;
+    proposal.question.range = Range::full(question.ty.width);
+    Some(proposal)
+}

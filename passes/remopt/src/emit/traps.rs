@@ -1,0 +1,41 @@
+//! The trap of a divide, as an instruction of its own that reads the divide's operands.
+//!
+//! ```text
+//!                           v3 = icmp eq v1, 0
+//! v2 = urem v0, v1    =>    trapnz v3, int_divz
+//!                           v2 = urem v0, v1      ; which can now go
+//! ```
+
+use cranelift_codegen::ir::{Function, InstBuilder, TrapCode, Value};
+use remopt_core::arith::bits::{Cond, mask, sign_bit};
+
+use super::writer::Writer;
+use crate::decide::edits::Trap;
+use crate::options::Options;
+
+pub(super) fn insert(func: &mut Function, trap: Trap, options: &Options) {
+    let (Trap::ZeroDivisor(divide) | Trap::Overflow(divide)) = trap;
+    let [n, d] = [0, 1].map(|index| func.dfg.inst_args(divide)[index]);
+    let mut writer = Writer::before(func, options, divide);
+    let (fails, code) = match trap {
+        Trap::ZeroDivisor(_) => {
+            (writer.compare_with(Cond::Eq, d, 0), TrapCode::INTEGER_DIVISION_BY_ZERO)
+        }
+        Trap::Overflow(_) => (overflows(&mut writer, n, d), TrapCode::INTEGER_OVERFLOW),
+    };
+    writer.ins().trapnz(fails, code);
+}
+
+/// Whether `n` is `MIN` and `d` is -1.
+fn overflows(writer: &mut Writer<'_>, n: Value, d: Value) -> Value {
+    let ty = writer.type_of(n);
+    let is_minus_one = writer.compare_with(Cond::Eq, d, mask(ty.bits()));
+    if ty.bits() == 128 {
+        let is_least = writer.compare_with(Cond::Eq, n, sign_bit(128));
+        return writer.ins().band(is_least, is_minus_one);
+    }
+    // The least numerator that is safe depends on the divisor alone, so it leaves a loop.
+    let [least, next] = [0, 1].map(|above| writer.constant(ty, sign_bit(ty.bits()) + above));
+    let safe = writer.select(is_minus_one, next, least);
+    writer.compare(Cond::Slt, n, safe)
+}

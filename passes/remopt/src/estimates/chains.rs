@@ -1,0 +1,153 @@
+//! What waits for a value in its loop.
+
+use cranelift_codegen::ir::{BlockCall, Inst, Opcode, Value};
+use remopt_core::question::Pace;
+
+use super::store::Estimates;
+use crate::ir::insts::{address, definition, is_divide, only_result};
+use crate::ir::{Loop, arguments, destinations};
+
+/// How many dependent values are followed.
+const MAX_DEPENDENTS: usize = 96;
+/// A loop with more instructions than this for each divide on the chain has other work to wait for.
+const MAX_PER_DIVIDE: usize = 40;
+/// A divide off the chain becomes about this many instructions.
+const DIVIDE_WORK: usize = 8;
+/// How many values back the origin of a value is looked for.
+const MAX_ORIGINS: usize = 16;
+
+/// The values of a loop that depend on some others, on this trip or a later one.
+#[derive(Default)]
+pub(crate) struct Dependents {
+    values: Vec<Value>,
+    /// One of them decides whether the loop ends.
+    pub ends_loop: bool,
+    /// It does so through a load, as the index of a search does.
+    pub ends_search: bool,
+}
+
+impl Dependents {
+    pub fn contains(&self, value: Value) -> bool {
+        self.values.contains(&value)
+    }
+}
+
+impl Estimates<'_> {
+    pub fn dependents(&self, roots: &[Value], of: Loop) -> Dependents {
+        let (dfg, mut found) = (&self.func.dfg, Dependents::default());
+        let mut queue: Vec<(Value, bool)> = roots.iter().map(|&root| (root, false)).collect();
+        for index in 0..MAX_DEPENDENTS {
+            let Some(&(value, loaded)) = queue.get(index) else { break };
+            let is_inside = |&user: &Inst| {
+                self.facts.is_reachable(user)
+                    && self.facts.structure.contains(of, self.facts.block(user))
+            };
+            for user in self.facts.uses.of(value).take(MAX_DEPENDENTS).filter(is_inside) {
+                let mut reach = |next: Value| {
+                    if !found.values.contains(&next) && found.values.len() < MAX_DEPENDENTS {
+                        found.values.push(next);
+                        queue.push((next, loaded || dfg.insts[user].opcode().can_load()));
+                    }
+                };
+                dfg.inst_results(user).iter().copied().take(MAX_DEPENDENTS).for_each(&mut reach);
+                let is_condition = dfg
+                    .inst_args(user)
+                    .first()
+                    .is_some_and(|&arg| dfg.resolve_aliases(arg) == value);
+                if dfg.insts[user].opcode().is_branch() {
+                    let leaves = |call: &BlockCall| {
+                        !self.facts.structure.contains(of, call.block(&dfg.value_lists))
+                    };
+                    let ends =
+                        is_condition && destinations(self.func, user).iter().take(2).any(leaves);
+                    self.for_each_parameter_fed(user, value, of, &mut reach);
+                    found.ends_loop |= ends;
+                    found.ends_search |= ends && loaded;
+                }
+            }
+        }
+        found
+    }
+
+    /// Visits the parameters inside the loop to which a branch passes `value`. A branch may have
+    /// thousands of arguments and be asked about each, so they are sorted once.
+    fn for_each_parameter_fed(
+        &self,
+        branch: Inst,
+        value: Value,
+        of: Loop,
+        visit: impl FnMut(Value),
+    ) {
+        let dfg = &self.func.dfg;
+        let mut cache = self.cache.borrow_mut();
+        let passed = cache.passed.entry(branch).or_insert_with(|| {
+            let pairs = destinations(self.func, branch).iter().take(2).flat_map(|&call| {
+                arguments(self.func, call).zip(dfg.block_params(call.block(&dfg.value_lists)))
+            });
+            let mut all: Vec<_> = pairs.filter_map(|(passed, &to)| Some((passed?, to))).collect();
+            all.sort_by_key(|&(passed, _)| passed);
+            all
+        });
+        let from = &passed[passed.partition_point(|&(each, _)| each < value)..];
+        let fed = from.iter().take(MAX_DEPENDENTS).take_while(|&&(each, _)| each == value);
+        let is_inside = |&parameter: &Value| {
+            self.facts.structure.contains(of, dfg.value_def(parameter).unwrap_block())
+        };
+        fed.map(|&(_, parameter)| parameter).filter(is_inside).for_each(visit);
+    }
+
+    /// What bounds a site in the loop, given the `dependents` of its results.
+    pub fn pace(&self, numerator: Value, dependents: &Dependents, of: Loop) -> Pace {
+        let is_divided = |&&value: &&Value| {
+            definition(self.func, value).is_some_and(|(opcode, _)| is_divide(opcode))
+        };
+        let waiting_divides = dependents.values.iter().filter(is_divided).count();
+        if !dependents.contains(numerator) {
+            // Divides in series fill the processor's window, so their latency counts too.
+            let may_wait = waiting_divides > 0 || self.may_pass_through_memory(numerator, of);
+            return if may_wait { Pace::Unknown } else { Pace::Throughput };
+        }
+        let dfg = &self.func.dfg;
+        let is_waiting =
+            |inst: Inst| only_result(self.func, inst).is_some_and(|it| dependents.contains(it));
+        let work = |inst: Inst| match dfg.insts[inst].opcode() {
+            Opcode::Iconst => 0,
+            opcode if is_divide(opcode) && !is_waiting(inst) => DIVIDE_WORK,
+            _ => 1,
+        };
+        let allowed = MAX_PER_DIVIDE * waiting_divides.max(1);
+        let blocks = self.facts.structure.body(of).into_iter().flatten();
+        let insts = blocks.flat_map(|&block| self.func.layout.block_insts(block));
+        // Constants are free, so the walk needs a bound of its own.
+        let left = insts.take(4 * allowed).map(work).try_fold(allowed, usize::checked_sub);
+        if left.is_some() { Pace::Latency } else { Pace::Unknown }
+    }
+
+    /// Whether the value comes from a call, or from a place in memory that the loop may rewrite.
+    fn may_pass_through_memory(&self, value: Value, of: Loop) -> bool {
+        let dfg = &self.func.dfg;
+        let mut pending = vec![value];
+        (0..MAX_ORIGINS).any(|index| {
+            let Some(inst) = pending
+                .get(index)
+                .and_then(|&value| dfg.value_def(self.facts.source(value)).inst())
+            else {
+                return false;
+            };
+            let Some((base, offset)) = address(self.func, inst) else {
+                pending.extend(dfg.inst_fixed_args(inst));
+                return dfg.insts[inst].opcode().is_call();
+            };
+            self.facts.invariant(base, of).is_some() && self.is_likely_rewritten(base, offset, of)
+        })
+    }
+
+    /// Whether the loop has a call, or a store that looks as if it goes to this address.
+    pub(super) fn is_likely_rewritten(&self, base: Value, offset: i32, of: Loop) -> bool {
+        let rewrites = |&write: &Inst| {
+            address(self.func, write)
+                .is_none_or(|(other, at)| at == offset && self.likely_same(base, other))
+        };
+        self.facts.writes(of).is_none_or(|writes| writes.iter().any(rewrites))
+    }
+}

@@ -1,0 +1,37 @@
+//! The store of estimates. The sibling modules each add their queries to it.
+
+use std::cell::RefCell;
+
+use cranelift_codegen::ir::{Function, Inst, Value};
+
+use crate::facts::Facts;
+use crate::ir::insts::{is_load, is_pure};
+use crate::ir::{Loop, Map};
+
+/// How many operations deep two values are compared, which is enough for a load in Wasm.
+const MAX_DEPTH: u32 = 6;
+
+pub(crate) struct Estimates<'a> {
+    pub(super) facts: &'a Facts<'a>,
+    pub(super) func: &'a Function,
+    pub(super) cache: RefCell<Cache>,
+}
+
+#[derive(Default)]
+pub(super) struct Cache {
+    pub trips: Map<Loop, f32>,
+    /// Each argument of a branch with the parameter that receives it, sorted by argument.
+    pub passed: Map<Inst, Vec<(Value, Value)>>,
+}
+
+impl<'a> Estimates<'a> {
+    pub fn new(facts: &'a Facts<'a>) -> Self {
+        Self { facts, func: facts.func, cache: RefCell::default() }
+    }
+
+    /// Whether two values would be equal if memory never changed.
+    pub fn likely_same(&self, a: Value, b: Value) -> bool {
+        let is_repeatable = |inst: Inst| is_pure(self.func, inst) || is_load(self.func, inst);
+        self.facts.computed_alike(a, b, MAX_DEPTH, &is_repeatable)
+    }
+}
