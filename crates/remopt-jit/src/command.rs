@@ -8,10 +8,10 @@ use crate::choices::{Choices, FileOptions};
 use crate::console::{Console, Status};
 use crate::error::printable;
 use crate::input::{self, Source};
-use crate::run;
 use crate::target::Target;
 use crate::verify::Verifier;
 use crate::view::{Emit, View};
+use crate::{run, still_dividing};
 
 pub struct Job {
     /// Empty if the user named none.
@@ -58,6 +58,10 @@ impl Job {
                 ))?;
             }
             let options = choices.options();
+            if options.constant_time {
+                let warnings = still_dividing::warnings(&source, &shown, &options);
+                warnings.iter().for_each(|warning| console.warning(warning));
+            }
             if let Some(view) = &mut view {
                 view.record(obeyed);
                 view.add(&source, &shown, &options, console)?;

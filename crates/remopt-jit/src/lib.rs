@@ -33,4 +33,5 @@ mod command;
 mod console;
 mod rejection;
 mod run;
+mod still_dividing;
 mod view;
