@@ -1,21 +1,17 @@
 //! Writes single operations of any width, in a form that the target can compile.
 //!
 //! The back ends differ in what they lack, and Cranelift's optimiser makes instructions without
-//! asking them: `isub 0, x` becomes `ineg`, and a `select` of the compared values becomes `umin`. At
-//! 128 bits Pulley has neither, and x86_64 and aarch64 have no `umin`. So all arithmetic that the
-//! pass adds comes through here.
+//! asking them. It turns `isub 0, x` into `ineg` and `imul x, 8` into `ishl`, and at 128 bits Pulley
+//! has neither. So all arithmetic that the pass adds comes through here.
 
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
-use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{
-    Function, Inst, InstBuilder, InstructionData, Opcode, SourceLoc, Type, Value, types,
-};
+use cranelift_codegen::ir::{Function, Inst, InstBuilder, Opcode, SourceLoc, Type, Value, types};
 use remopt_core::arith::bits::{Cond, mask};
 use remopt_core::plan::table::Family;
 use remopt_core::recipe::{Binary, Shift};
 
 use super::steer::opaque::pinned;
-use crate::ir::insts::{condition_code, defining, unary};
+use crate::ir::insts::{condition_code, unary};
 use crate::options::Options;
 
 /// A cursor that knows the target.
@@ -128,11 +124,6 @@ impl<'a> Writer<'a> {
             let change = self.ins().band(difference, all);
             return self.ins().bxor(b, change);
         }
-        // With one of the compared values in each arm, this would become a minimum or a maximum.
-        let picks_compared = self.is_wide(a)
-            && matches!(defining(self.func, test), Some(InstructionData::IntCompare { cond, args, .. })
-                if !matches!(cond, IntCC::Equal | IntCC::NotEqual) && self.is_wide(args[0]));
-        let b = self.hidden_if(picks_compared, b);
         self.ins().select(test, a, b)
     }
 
