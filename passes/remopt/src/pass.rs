@@ -102,6 +102,7 @@ impl Pass {
         if !insts::has_divide(func) {
             return Report::default();
         }
+        emit::shorten_aliases(&mut func.dfg);
         let original = self.options.check_edits.then(|| func.clone());
         let mut report = self.rewrite(func);
         if let Some(original) = original

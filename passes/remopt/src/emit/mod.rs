@@ -4,6 +4,7 @@
 //! A value is only ever replaced by an equal one. The files here make the edits; those in `steer`
 //! only lead Cranelift's optimiser and back ends to better code for them.
 
+mod aliases;
 mod apply;
 mod counters;
 mod diamonds;
@@ -22,5 +23,6 @@ mod steps;
 mod traps;
 mod writer;
 
+pub(crate) use aliases::shorten_aliases;
 pub(crate) use apply::apply;
 pub use probe::probe;
