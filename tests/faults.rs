@@ -7,14 +7,16 @@ use remopt_jit::compile::Options;
 use remopt_jit::exec::{Image, Loaded};
 use remopt_jit::target::Target;
 
-use crate::support::{assert_contains, isa, parse, piped, remopt_jit, root, runnable_targets};
+use crate::support::{
+    assert_contains, isa, parse, piped, remopt_jit, root, run_pass, runnable_targets,
+};
 
 /// The first function of a file, before and after the pass has rewritten its one remainder.
 fn before_and_after(name: &str) -> [Function; 2] {
     let text = std::fs::read_to_string(root().join("tests/faults").join(name)).unwrap();
     let (before, options) = (parse(&text).remove(0), Options::default());
     let mut after = before.clone();
-    let report = options.pass(&*isa(&Target::native(), &options)).run(&mut after);
+    let report = run_pass(&mut options.pass(&*isa(&Target::native(), &options)), &mut after);
     assert_eq!(report.rewritten(), 1, "{report}");
     [before, after]
 }

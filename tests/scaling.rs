@@ -7,7 +7,7 @@ use remopt_jit::compile::Options;
 use remopt_jit::target::Target;
 
 use self::Part::{Once, Repeated};
-use crate::support::isa;
+use crate::support::{isa, run_pass};
 
 const FEW: usize = 1_500;
 const GROWTH: u32 = 8;
@@ -44,7 +44,7 @@ fn check(parts: &[Part]) {
     let mut pass = options.pass(&*isa(&Target::aarch64(), &options));
     let mut time = |copies: usize| {
         let (mut func, start) = (function(parts, copies), Instant::now());
-        assert!(pass.run(&mut func).rewritten() >= copies);
+        assert!(run_pass(&mut pass, &mut func).rewritten() >= copies);
         start.elapsed()
     };
     // The machine may be busy, so one good measurement is enough.

@@ -15,7 +15,7 @@ use remopt_jit::verify::interpreter::{Effect, Limits, Machine, Program, Stop, Wo
 use remopt_jit::verify::values::Values;
 use remopt_jit::verify::whole::{Verdict, compare};
 
-use crate::support::{isa, root, shared};
+use crate::support::{isa, root, run_pass, shared};
 
 /// The files that parse, of those that divide.
 fn sources(folder: &Path) -> impl Iterator<Item = Source> {
@@ -34,7 +34,7 @@ fn reach(sources: impl Iterator<Item = Source>, target: &Target) -> (usize, usiz
     for source in sources {
         for item in &source.functions {
             let mut edited = item.func.clone();
-            let report = pass.run(&mut edited);
+            let report = run_pass(&mut pass, &mut edited);
             let sites: Vec<Inst> = (report.sites().iter().chain(report.quotients()))
                 .filter(|site| matches!(site.outcome(), Outcome::Rewritten(_)))
                 .map(|site| site.inst())

@@ -26,8 +26,10 @@ pub struct Options {
 }
 
 impl Options {
+    /// The pass always checks its edits, so callers must look at [`remopt::Report::rejection`].
     pub fn pass(&self, isa: &dyn TargetIsa) -> Pass {
         let pass = Pass::new(isa)
+            .check_edits(true)
             .self_check(self.self_check)
             .constant_time(self.constant_time)
             .strategy(self.strategy)

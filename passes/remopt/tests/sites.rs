@@ -22,15 +22,22 @@ fn function(body: &str) -> Function {
     cranelift_reader::parse_functions(&text).unwrap().remove(0)
 }
 
+/// Runs the pass, and fails if its edits do not pass their check.
+fn run(pass: Pass, func: &mut Function) -> Report {
+    let report = pass.check_edits(true).run(func);
+    assert_eq!(report.rejection(), None, "in\n{func}");
+    report
+}
+
 fn rewrite(body: &str, hoist: bool) -> (Function, Report) {
     let (mut func, isa) = (function(body), isa("speed"));
     cranelift_codegen::verify_function(&func, &*isa).unwrap();
-    let mut pass = Pass::new(&*isa).hoist(hoist);
-    let report = pass.run(&mut func);
+    let pass = Pass::new(&*isa).hoist(hoist);
+    let report = run(pass.clone(), &mut func);
     cranelift_codegen::verify_function(&func, &*isa)
         .unwrap_or_else(|errors| panic!("{errors}\n{func}"));
     let mut again = func.clone();
-    assert_eq!(pass.run(&mut again).rewritten(), 0);
+    assert_eq!(run(pass, &mut again).rewritten(), 0);
     (func, report)
 }
 
@@ -139,7 +146,7 @@ fn a_live_product_does_not_keep_a_hardware_divide() {
         "v3 = iconst.i32 7  v4 = sdiv v0, v3  v5 = imul v3, v4  v6 = isub v0, v5  v7 = bxor v6, v5  return v7",
     );
     let isa = isa("none");
-    assert_eq!(remopt::optimize(&mut func, &*isa).rewritten(), 1);
+    assert_eq!(run(Pass::new(&*isa), &mut func).rewritten(), 1);
     cranelift_codegen::verify_function(&func, &*isa).unwrap();
     assert_eq!(count(&func, &[Opcode::Sdiv]), 0);
 }
@@ -189,7 +196,7 @@ fn unreachable_code_is_left_and_keeps_what_it_uses() {
 fn cranelifts_own_sequence_is_kept_only_where_it_exists() {
     let body = "v3 = iconst.i64 1000000007  v4 = urem v2, v3  v5 = ireduce.i32 v4  return v5";
     check_left(body, false, Reason::NoGain);
-    assert_eq!(remopt::optimize(&mut function(body), &*isa("none")).rewritten(), 1);
+    assert_eq!(run(Pass::new(&*isa("none")), &mut function(body)).rewritten(), 1);
 }
 
 #[test]
@@ -304,7 +311,7 @@ fn a_large_divisor_gets_the_least_shift() {
     let mut func = function(
         "v3 = iconst.i64 0x5000000000000001  v4 = srem v2, v3  v5 = ireduce.i32 v4  return v5",
     );
-    let report = Pass::new(&*isa("speed")).strategy(Strategy::Quotient).run(&mut func);
+    let report = run(Pass::new(&*isa("speed")).strategy(Strategy::Quotient), &mut func);
     assert_eq!(report.to_string(), "v4: i64 % 5764607523034234881: quotient (high multiply)\n");
 }
 
@@ -320,7 +327,7 @@ fn debug_labels_move_to_the_new_value() {
         .unwrap()
         .insert(old, ValueLabelAssignments::Starts(vec![start]));
     let isa = isa("none");
-    assert_eq!(remopt::optimize(&mut func, &*isa).rewritten(), 1);
+    assert_eq!(run(Pass::new(&*isa), &mut func).rewritten(), 1);
     let mut context = Context::for_function(func);
     let code = context.compile(&*isa, &mut Default::default()).unwrap();
     assert!(code.value_labels_ranges.get(&label).is_some_and(|ranges| !ranges.is_empty()));
@@ -341,7 +348,7 @@ fn site_by_default(top: &str, next: &str) -> Site {
             brif v12, block1(v12), block2
         block2: return v4"
     ));
-    remopt::optimize(&mut func, &*isa("speed")).sites()[0].clone()
+    run(Pass::new(&*isa("speed")), &mut func).sites()[0].clone()
 }
 
 const STEP: &str = "v5 = iconst.i64 -16  v12 = iadd v3, v5";

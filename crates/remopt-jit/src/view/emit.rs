@@ -163,3 +163,30 @@ impl View {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use cranelift_codegen::ir::types;
+
+    use super::*;
+    use crate::console::Status;
+
+    /// No input is known whose edits fail, so this spoils a function after it has been read.
+    #[test]
+    fn a_rejection_is_a_wrong_result() {
+        let text = "function %f(i32) -> i32 {
+            block0(v0: i32): v1 = iconst.i32 95  v2 = urem v0, v1  return v2 }";
+        let mut source = Source::parse("input", text.as_bytes()).unwrap();
+        source.functions[0].func.signature.returns[0].value_type = types::I64;
+        for emit in [Emit::Clif, Emit::Json] {
+            let (mut view, mut console) = (View::new(emit, false), Console::new(true));
+            view.add(&source, &[Target::aarch64()], &Options::default(), &mut console).unwrap();
+            assert_eq!(console.status, Status::WrongResult);
+            if emit == Emit::Json {
+                let function = serde_json::to_value(&view.kept[0]).unwrap();
+                assert!(function["rejection"].as_str().unwrap().contains("return v2"));
+                assert_eq!(function["sites"][0]["outcome"], "left");
+            }
+        }
+    }
+}

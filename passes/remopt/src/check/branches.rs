@@ -113,15 +113,15 @@ impl Branches<'_> {
         if pair.are_equal(yes, no) && pair.are_equal(yes, chosen) {
             return true;
         }
-        match dfg.value_def(pair.after.source(chosen)).inst().map(|inst| dfg.insts[inst]) {
-            Some(InstructionData::Ternary { opcode: Opcode::Select, args: [test, a, b] })
-                if pair.are_equal(test, condition) =>
-            {
-                pair.are_equal(a, yes) && pair.are_equal(b, no)
-            }
-            // The select would be computed from a divide, so it may have been replaced in turn.
-            _ => !pair.are_equal(yes, no) && pair.is_derived(condition),
-        }
+        let is_select =
+            match dfg.value_def(pair.after.source(chosen)).inst().map(|inst| dfg.insts[inst]) {
+                Some(InstructionData::Ternary { opcode: Opcode::Select, args }) => {
+                    args.into_iter().zip([condition, yes, no]).all(|(a, b)| pair.are_equal(a, b))
+                }
+                _ => false,
+            };
+        // A select of what a divide gives may have been replaced in turn.
+        is_select || (!pair.are_equal(yes, no) && (pair.is_derived(yes) || pair.is_derived(no)))
     }
 }
 

@@ -9,16 +9,13 @@
 //!     brif v4, block1, block2     brif v4, block1, block2
 //! ```
 //!
-//! A load may run ahead of a loop if it is safe anywhere, or if entering the loop runs it before
-//! anything that could guard it. It may move there if, besides, nothing in the loop can change what
-//! it reads. A copy needs only the first, since it is a [guess](super::guesses).
+//! A load may move if it may run ahead of its loop, and nothing in the loop can change what it reads.
+//! A copy needs only the first, since it is a [guess](super::guesses).
 
-use cranelift_codegen::ir::{Block, Inst, InstructionData, Opcode, TrapCode};
+use cranelift_codegen::ir::{Block, Inst, InstructionData, Opcode};
 
-use super::insts::{
-    Access, Checked, Map, Set, Shape, effects, fault, flags, is_load, jump_edge, may_write, opcode,
-    quote,
-};
+use super::insts::{Checked, Map, Set, Shape, fault, is_load, jump_edge, opcode, quote};
+use super::loops::Loops;
 use super::pair::Pair;
 use super::regions::{Region, Step};
 
@@ -37,7 +34,7 @@ pub(super) struct Loads {
 impl Loads {
     pub fn new(pair: &Pair<'_>, regions: &[Region]) -> Checked<Self> {
         let originals = || pair.before.insts().filter(|&inst| is_load(pair.before.func, inst));
-        let (mut this, mut loops) = (Self::default(), Loops { pair, known: Map::default() });
+        let (mut this, mut loops) = (Self::default(), Loops::new(pair));
         originals().try_for_each(|load| this.find_widened(pair, load))?;
         for region in regions {
             for step in &region.steps {
@@ -109,21 +106,23 @@ impl Loads {
         let header = jump_edge(after, region.end).map(|edge| edge.to).filter(is_entered);
         self.early.insert(inst);
         let Some(home) = home else {
-            let access = pair.access(pair.after, inst);
-            let is_safe = |(header, access)| loops.get(header).safe.contains(&access);
-            if !header.zip(access).is_some_and(is_safe) {
-                return fault(after, inst, "is added, and copies no load that leads a loop");
+            if !header.is_some_and(|header| loops.get(header).is_safe_copy(inst)) {
+                return fault(
+                    after,
+                    inst,
+                    "is added, and copies no load that may run ahead of a loop",
+                );
             }
             self.copies.push(inst);
             return Ok(());
         };
-        let Some(header) = header.filter(|&header| loops.get(header).body.contains(&home)) else {
+        let Some(header) = header.filter(|&header| loops.get(header).contains(home)) else {
             return fault(before, original, "is moved, and not to the entry of a loop around it");
         };
         if original == inst {
             pair.same_inst(inst)?;
         }
-        if !is_safe_anywhere(pair, original) && !loops.get(header).leading.contains(&original) {
+        if !loops.get(header).may_run_early(original) {
             return fault(
                 before,
                 original,
@@ -131,7 +130,13 @@ impl Loads {
             );
         }
         self.left.insert(original, header);
-        loops.check_unchanged(original, header)
+        match loops.get(header).writer_of(original) {
+            Some(write) => {
+                let write = quote(before, write);
+                fault(before, original, format_args!("is moved past {write}, which may change it"))
+            }
+            None => Ok(()),
+        }
     }
 
     /// A removed load that is no twin of a moved one is later found to be lost.
@@ -144,100 +149,11 @@ impl Loads {
         };
         let is_twin = Shape::of(before, load) == Shape::of(before, kept)
             && pair.access(pair.before, load) == pair.access(pair.before, kept)
-            && before
-                .layout
-                .inst_block(load)
-                .is_some_and(|it| loops.get(header).body.contains(&it));
+            && before.layout.inst_block(load).is_some_and(|it| loops.get(header).contains(it));
         if !is_twin {
             return pair.changed(load, kept);
         }
         self.left.insert(load, header);
         Ok(())
-    }
-}
-
-fn is_safe_anywhere(pair: &Pair<'_>, load: Inst) -> bool {
-    flags(pair.before.func, load).is_some_and(|flags| flags.notrap() && flags.can_move())
-}
-
-/// The loops of the original, found on demand by their headers.
-struct Loops<'a> {
-    pair: &'a Pair<'a>,
-    known: Map<Block, Loop>,
-}
-
-#[derive(Default)]
-struct Loop {
-    /// Empty if the block is no header.
-    body: Set<Block>,
-    writes: Vec<Inst>,
-    /// The loads that nothing in the header can guard.
-    leading: Set<Inst>,
-    /// What the loads of the header read that may run ahead of the loop.
-    safe: Set<Access>,
-}
-
-impl Loops<'_> {
-    fn get(&mut self, header: Block) -> &Loop {
-        self.known.entry(header).or_insert_with(|| Loop::new(self.pair, header))
-    }
-
-    fn check_unchanged(&mut self, load: Inst, header: Block) -> Checked {
-        let (pair, func) = (self.pair, self.pair.before.func);
-        if flags(func, load).is_some_and(|flags| flags.readonly()) {
-            return Ok(());
-        }
-        let read = pair.access(pair.before, load);
-        let may_change = |&&write: &&Inst| {
-            !read.zip(pair.access(pair.before, write)).is_some_and(|(a, b)| are_apart(a, b))
-        };
-        match self.get(header).writes.iter().find(may_change) {
-            Some(&write) => {
-                let write = quote(func, write);
-                fault(func, load, format_args!("is moved past {write}, which may change it"))
-            }
-            None => Ok(()),
-        }
-    }
-}
-
-impl Loop {
-    fn new(pair: &Pair<'_>, header: Block) -> Self {
-        let (before, func, mut this) = (pair.before, pair.before.func, Self::default());
-        let is_inside = |&block: &Block| before.tree.block_dominates(header, block);
-        let mut stack: Vec<Block> = before.predecessors(header).filter(is_inside).collect();
-        while let Some(block) = stack.pop() {
-            if this.body.insert(block) {
-                let insts = func.layout.block_insts(block);
-                this.writes.extend(insts.filter(|&inst| may_write(opcode(func, inst))));
-                stack.extend(before.predecessors(block).filter(|_| block != header));
-            }
-        }
-        if this.body.is_empty() {
-            return this;
-        }
-        // Loads that trap with one code may change places. One that cannot trap may owe that to an
-        // earlier one that can.
-        let mut codes: Vec<TrapCode> = Vec::new();
-        for load in effects(func, header).take_while(|&inst| is_load(func, inst)) {
-            let code = flags(func, load).and_then(|flags| flags.trap_code());
-            if codes.iter().all(|&earlier| Some(earlier) == code) {
-                this.leading.insert(load);
-            }
-            codes.extend(code.filter(|code| !codes.contains(code)));
-        }
-        let is_safe = |&load: &Inst| {
-            is_load(func, load) && (this.leading.contains(&load) || is_safe_anywhere(pair, load))
-        };
-        let safe = effects(func, header).filter(is_safe).filter_map(|it| pair.access(before, it));
-        this.safe = safe.collect();
-        this
-    }
-}
-
-fn are_apart(a: Access, b: Access) -> bool {
-    match (a.flags.alias_region(), b.flags.alias_region()) {
-        (Some(one), Some(other)) if one != other => true,
-        _ => a.base == b.base && (a.offset + a.bytes <= b.offset || b.offset + b.bytes <= a.offset),
     }
 }

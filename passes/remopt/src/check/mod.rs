@@ -23,6 +23,7 @@ mod expression;
 mod guesses;
 mod insts;
 mod loads;
+mod loops;
 mod pair;
 mod possible;
 mod regions;
