@@ -1,12 +1,14 @@
-//! What the pass does with a function that fails the check, and that large ones pass it.
+//! What the pass does with a function that fails the check, and that right ones pass it.
 
 use std::fmt::Write;
 
+use cranelift_codegen::ir::{Function, TrapCode};
 use remopt::{Outcome, Pass, Reason};
 use remopt_jit::compile::Options;
+use remopt_jit::input::{Source, files};
 use remopt_jit::target::Target;
 
-use crate::support::{BUCKET, assert_contains, isa, parse};
+use crate::support::{BUCKET, assert_contains, isa, parse, root, run_pass};
 
 fn pass() -> Pass {
     Pass::new(&*isa(&Target::aarch64(), &Options::default())).hoist(true)
@@ -56,4 +58,23 @@ fn a_deep_function_needs_no_deep_stack() {
     let report = small.spawn(run).unwrap().join().unwrap();
     assert_eq!(report.rejection(), None);
     assert!(report.rewritten() > LOOPS / 10, "only {} are rewritten", report.rewritten());
+}
+
+/// An embedder may give the self-check a code that divides use too.
+#[test]
+fn no_option_raises_a_false_alarm() {
+    let paths = ["tests/clif", "tests/faults"].into_iter().flat_map(|it| files(&root().join(it)));
+    let sources = paths.map(|path| Source::read(&path.unwrap()).unwrap());
+    let functions: Vec<_> = sources.flat_map(|it| it.functions).map(|item| item.func).collect();
+    let checked = |code| pass().self_check(true).self_check_trap(code);
+    let passes = [
+        checked(TrapCode::INTEGER_DIVISION_BY_ZERO),
+        checked(TrapCode::INTEGER_OVERFLOW),
+        pass().constant_time(true),
+        pass().hoist(false),
+    ];
+    for mut pass in passes.map(|pass| pass.check_edits(true)) {
+        let rewritten = |func: &Function| run_pass(&mut pass, &mut func.clone()).rewritten();
+        assert!(functions.iter().map(rewritten).sum::<usize>() > 100);
+    }
 }

@@ -105,29 +105,23 @@ impl Loads {
         };
         let header = jump_edge(after, region.end).map(|edge| edge.to).filter(is_entered);
         self.early.insert(inst);
-        let Some(home) = home else {
+        if home.is_none() {
             if !header.is_some_and(|header| loops.get(header).is_safe_copy(inst)) {
-                return fault(
-                    after,
-                    inst,
-                    "is added, and copies no load that may run ahead of a loop",
-                );
+                let what = "is added, and copies no load that may run ahead of a loop";
+                return fault(after, inst, what);
             }
             self.copies.push(inst);
             return Ok(());
-        };
-        let Some(header) = header.filter(|&header| loops.get(header).contains(home)) else {
+        }
+        let Some(header) = header.filter(|&header| loops.get(header).holds(original)) else {
             return fault(before, original, "is moved, and not to the entry of a loop around it");
         };
         if original == inst {
             pair.same_inst(inst)?;
         }
         if !loops.get(header).may_run_early(original) {
-            return fault(
-                before,
-                original,
-                "is moved ahead of a check or effect that may guard it",
-            );
+            let what = "is moved ahead of a check or effect that may guard it";
+            return fault(before, original, what);
         }
         self.left.insert(original, header);
         match loops.get(header).writer_of(original) {
@@ -149,7 +143,7 @@ impl Loads {
         };
         let is_twin = Shape::of(before, load) == Shape::of(before, kept)
             && pair.access(pair.before, load) == pair.access(pair.before, kept)
-            && before.layout.inst_block(load).is_some_and(|it| loops.get(header).contains(it));
+            && loops.get(header).holds(load);
         if !is_twin {
             return pair.changed(load, kept);
         }

@@ -9,6 +9,8 @@
 //!     brif v5, block1, block2
 //! ```
 
+use std::cell::OnceCell;
+
 use cranelift_codegen::ir::{Block, Inst, TrapCode, Value};
 
 use super::insts::{Access, Map, Set, Shape, effects, flags, is_load, is_pure, may_write, opcode};
@@ -28,7 +30,7 @@ impl<'a> Loops<'a> {
         Self { pair, known: Map::default() }
     }
 
-    /// The loop is empty if the block is no header.
+    /// The loop's body is empty if the block is no header.
     pub fn get(&mut self, header: Block) -> &Loop<'a> {
         self.known.entry(header).or_insert_with(|| Loop::new(self.pair, header))
     }
@@ -36,64 +38,87 @@ impl<'a> Loops<'a> {
 
 pub(super) struct Loop<'a> {
     pair: &'a Pair<'a>,
-    body: Set<Block>,
+    header: Block,
+    leading: Set<Inst>,
+    /// A load that is read-only needs none of this, so a deep nest of those costs no more each.
+    body: OnceCell<Body>,
+}
+
+#[derive(Default)]
+struct Body {
+    blocks: Set<Block>,
     writes: Vec<Inst>,
-    /// The loads that may run ahead of the loop, and what they read.
-    early: Map<Inst, Access>,
-    early_accesses: Set<Access>,
+    /// What the loads read that may run ahead of the loop, with one such load for each.
+    early: Map<Access, Inst>,
 }
 
 impl<'a> Loop<'a> {
     fn new(pair: &'a Pair<'a>, header: Block) -> Self {
-        let (before, func) = (pair.before, pair.before.func);
-        let is_inside = |&block: &Block| before.tree.block_dominates(header, block);
-        let mut stack: Vec<Block> = before.predecessors(header).filter(is_inside).collect();
-        let mut early = if stack.is_empty() { Vec::new() } else { leading(pair, header) };
-        let (mut body, mut writes) = (Set::default(), Vec::new());
-        let is_safe_anywhere = |&inst: &Inst| {
-            is_load(func, inst) && flags(func, inst).is_some_and(|it| it.notrap() && it.can_move())
-        };
-        while let Some(block) = stack.pop() {
-            if body.insert(block) {
-                let insts = || func.layout.block_insts(block);
-                writes.extend(insts().filter(|&inst| may_write(opcode(func, inst))));
-                early.extend(insts().filter(is_safe_anywhere));
+        Self { pair, header, leading: leading(pair, header), body: OnceCell::new() }
+    }
+
+    fn body(&self) -> &Body {
+        self.body.get_or_init(|| {
+            let (before, func, header) = (self.pair.before, self.pair.before.func, self.header);
+            let is_inside = |&block: &Block| before.tree.block_dominates(header, block);
+            let mut stack: Vec<Block> = before.predecessors(header).filter(is_inside).collect();
+            let mut body = Body::default();
+            while let Some(block) = stack.pop() {
+                if !body.blocks.insert(block) {
+                    continue;
+                }
+                for inst in func.layout.block_insts(block) {
+                    if may_write(opcode(func, inst)) {
+                        body.writes.push(inst);
+                    } else if self.may_run_early(inst) {
+                        body.early.extend(self.pair.access(before, inst).map(|read| (read, inst)));
+                    }
+                }
                 stack.extend(before.predecessors(block).filter(|_| block != header));
             }
-        }
-        let with_access = |load| Some((load, pair.access(before, load)?));
-        let early: Map<Inst, Access> = early.into_iter().filter_map(with_access).collect();
-        Self { pair, body, writes, early_accesses: early.values().copied().collect(), early }
+            body
+        })
     }
 
-    pub fn contains(&self, block: Block) -> bool {
-        self.body.contains(&block)
+    /// Whether the load is in the loop. One that is read-only may also come after it.
+    pub fn holds(&self, load: Inst) -> bool {
+        let before = self.pair.before;
+        before.func.layout.inst_block(load).is_some_and(|block| match self.is_read_only(load) {
+            true => before.tree.block_dominates(self.header, block),
+            false => self.body().blocks.contains(&block),
+        })
     }
 
-    pub fn may_run_early(&self, load: Inst) -> bool {
-        self.early.contains_key(&load)
+    pub fn may_run_early(&self, inst: Inst) -> bool {
+        let func = self.pair.before.func;
+        let is_safe_anywhere = flags(func, inst).is_some_and(|it| it.notrap() && it.can_move());
+        self.leading.contains(&inst) || (is_load(func, inst) && is_safe_anywhere)
+    }
+
+    fn is_read_only(&self, load: Inst) -> bool {
+        flags(self.pair.before.func, load).is_some_and(|flags| flags.readonly())
     }
 
     /// An instruction of the loop that may change what the load reads.
     pub fn writer_of(&self, load: Inst) -> Option<Inst> {
-        let access = |inst| self.pair.access(self.pair.before, inst);
-        let read = access(load);
-        if read.is_some_and(|read| read.flags.readonly()) {
+        if self.is_read_only(load) {
             return None;
         }
+        let access = |inst| self.pair.access(self.pair.before, inst);
+        let read = access(load);
         let is_apart = |write| read.zip(access(write)).is_some_and(|(a, b)| are_apart(a, b));
-        self.writes.iter().copied().find(|&write| !is_apart(write))
+        self.body().writes.iter().copied().find(|&write| !is_apart(write))
     }
 
     /// Whether a new load ahead of the loop reads what one of those does that may run there.
     pub fn is_safe_copy(&self, copy: Inst) -> bool {
         let Some(read) = self.pair.access(self.pair.after, copy) else { return false };
         let address = self.pair.after.func.dfg.inst_args(copy)[0];
-        let is_original = |(&load, &other): (&Inst, &Access)| {
+        let is_original = |(&other, &load): (&Access, &Inst)| {
             Access { base: read.base, ..other } == read
                 && self.mirrors(address, self.pair.before.func.dfg.inst_args(load)[0])
         };
-        self.early_accesses.contains(&read) || self.early.iter().any(is_original)
+        self.body().early.contains_key(&read) || self.body().early.iter().any(is_original)
     }
 
     /// Whether `copy` is computed as `original` is, perhaps from copies of loads that could move.
@@ -108,7 +133,7 @@ impl<'a> Loop<'a> {
                 .map(|(side, value)| side.func.dfg.value_def(side.source(value)));
             let (Some(new), Some(old)) = (a.inst(), b.inst()) else { return false };
             let is_repeatable = is_pure(opcode(before.func, old))
-                || (self.may_run_early(old) && self.writer_of(old).is_none());
+                || (self.holds(old) && self.may_run_early(old) && self.writer_of(old).is_none());
             let is_alike = Shape::of(after.func, new) == Shape::of(before.func, old)
                 && a.num() == b.num()
                 && after.func.dfg.value_type(copy) == before.func.dfg.value_type(original);
@@ -124,12 +149,12 @@ impl<'a> Loop<'a> {
 
 /// The loads that nothing in the header can guard. Loads that trap with one code may change places,
 /// and one that cannot trap may owe that to an earlier one that can.
-fn leading(pair: &Pair<'_>, header: Block) -> Vec<Inst> {
-    let (func, mut found, mut codes) = (pair.before.func, Vec::new(), Vec::<TrapCode>::new());
+fn leading(pair: &Pair<'_>, header: Block) -> Set<Inst> {
+    let (func, mut found, mut codes) = (pair.before.func, Set::default(), Vec::<TrapCode>::new());
     for load in effects(func, header).take_while(|&inst| is_load(func, inst)) {
         let code = flags(func, load).and_then(|flags| flags.trap_code());
         if codes.iter().all(|&earlier| Some(earlier) == code) {
-            found.push(load);
+            found.insert(load);
         }
         codes.extend(code.filter(|code| !codes.contains(code)));
     }

@@ -23,9 +23,6 @@ use super::pair::Pair;
 use super::possible::{Tested, tests_operands};
 use super::regions::Guard;
 
-/// How many divides a trap is compared with, if the self-check has its code and may have added it.
-const MAX_COMPARED: usize = 256;
-
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Hazard {
     Zero([Value; 1]),
@@ -151,16 +148,13 @@ impl<'a> Traps<'a> {
 
     fn trap(&mut self, inst: Inst, condition: Value, code: TrapCode) -> Checked {
         let (before, after) = (self.pair.before.func, self.pair.after.func);
-        let may_be_self_check = self.self_check == Some(code);
-        let is_of_divide =
-            [TrapCode::INTEGER_DIVISION_BY_ZERO, TrapCode::INTEGER_OVERFLOW].contains(&code);
-        let limit = match (is_of_divide, may_be_self_check) {
-            (false, false) => return fault(after, inst, "is added"),
-            (false, true) => return Ok(()),
-            (true, true) => MAX_COMPARED,
-            (true, false) => usize::MAX,
-        };
-        let found = self.pending.iter().take(limit).enumerate().find_map(|(position, &divide)| {
+        if self.self_check == Some(code) {
+            return Ok(());
+        }
+        if ![TrapCode::INTEGER_DIVISION_BY_ZERO, TrapCode::INTEGER_OVERFLOW].contains(&code) {
+            return fault(after, inst, "is added");
+        }
+        let found = self.pending.iter().enumerate().find_map(|(position, &divide)| {
             let hazard = Hazard::all(before, divide).find(|hazard| hazard.code() == code)?;
             self.is_test_for(hazard, condition).then_some((position, hazard))
         });
@@ -170,7 +164,6 @@ impl<'a> Traps<'a> {
                 self.exclude(hazard);
                 Ok(())
             }
-            None if may_be_self_check => Ok(()),
             None => fault(after, inst, "is not the test of a divide that stood here"),
         }
     }
@@ -228,7 +221,11 @@ impl<'a> Traps<'a> {
         }
     }
 
+    /// If the self-check has the hazard's code, its traps cannot be told apart, and all are trusted.
     fn is_excluded(&self, hazard: Hazard) -> bool {
+        if self.self_check == Some(hazard.code()) {
+            return true;
+        }
         let from = self.excluded.get(&self.numbered(hazard));
         from.is_some_and(|&from| self.pair.before.tree.block_dominates(from, self.block))
     }
