@@ -11,10 +11,10 @@ use cranelift_codegen::ir::{
 };
 use fastrand::Rng;
 use remopt_jit::compile::Options;
-use remopt_jit::input::{Source, files};
 use remopt_jit::target::Target;
 
-use crate::support::{LEVELS, isa, root};
+use super::cases::functions;
+use crate::support::{LEVELS, isa};
 
 const SEEDS: u64 = 6;
 /// How many instructions of one function each mutation is tried on.
@@ -112,10 +112,8 @@ fn edited(seed: u64) -> Vec<(Function, Function)> {
     let options = Options { hoist: Some(true), opt_level, ..Options::default() };
     let target = &Target::or_both(&[])[seed as usize / LEVELS.len() % 2];
     let mut pass = options.pass(&*isa(target, &options)).check_edits(false);
-    let paths = ["tests/clif", "tests/faults"].into_iter().flat_map(|it| files(&root().join(it)));
-    let sources = paths.filter_map(|path| Source::read(&path.unwrap()).ok());
     let mut all = Vec::new();
-    for mut before in sources.flat_map(|source| source.functions).map(|item| item.func) {
+    for mut before in functions() {
         if rng.bool() {
             sprinkle(&mut before, &mut rng);
         }

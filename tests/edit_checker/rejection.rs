@@ -5,10 +5,10 @@ use std::fmt::Write;
 use cranelift_codegen::ir::{Function, TrapCode};
 use remopt::{Outcome, Pass, Reason};
 use remopt_jit::compile::Options;
-use remopt_jit::input::{Source, files};
 use remopt_jit::target::Target;
 
-use crate::support::{BUCKET, assert_contains, isa, parse, root, run_pass};
+use super::cases::functions;
+use crate::support::{BUCKET, assert_contains, isa, parse, run_pass};
 
 fn pass() -> Pass {
     Pass::new(&*isa(&Target::aarch64(), &Options::default())).hoist(true)
@@ -63,9 +63,7 @@ fn a_deep_function_needs_no_deep_stack() {
 /// An embedder may give the self-check a code that divides use too.
 #[test]
 fn no_option_raises_a_false_alarm() {
-    let paths = ["tests/clif", "tests/faults"].into_iter().flat_map(|it| files(&root().join(it)));
-    let sources = paths.map(|path| Source::read(&path.unwrap()).unwrap());
-    let functions: Vec<_> = sources.flat_map(|it| it.functions).map(|item| item.func).collect();
+    let functions = functions();
     let checked = |code| pass().self_check(true).self_check_trap(code);
     let passes = [
         checked(TrapCode::INTEGER_DIVISION_BY_ZERO),

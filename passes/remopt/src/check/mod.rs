@@ -31,15 +31,16 @@ mod side;
 mod sources;
 mod traps;
 mod values;
+mod verifier;
 
 use cranelift_codegen::ir::{Function, TrapCode};
-use cranelift_codegen::settings::{self, Flags};
 
 use self::insts::Checked;
 use self::loads::Loads;
 use self::pair::Pair;
 use self::side::Side;
 use self::traps::Traps;
+use self::verifier::verify;
 
 /// Whether `after` may stand for `before`. `self_check` is the code of the
 /// traps that the self-check adds. The error names the instruction at fault. Not part of the
@@ -65,13 +66,6 @@ pub fn compare(
     }
     branches::compare(&pair, &regions)?;
     guesses::confine(&pair, &regions, loads.copies())
-}
-
-fn verify(func: &Function, role: &str) -> Checked {
-    cranelift_codegen::verify_function(func, &Flags::new(settings::builder())).map_err(|errors| {
-        let first = errors.0.first().map(ToString::to_string).unwrap_or_default();
-        format!("Cranelift's verifier refuses the {role}: {first}")
-    })
 }
 
 /// Instructions refer to these by number, so equal instructions mean the same only if they agree.
