@@ -105,3 +105,10 @@ fn shared_operands_of_a_divisor_are_computed_once() {
     // Once for the divisor, and once for the guess at it.
     assert!(count(&after) <= 2 * count(&before), "{after}");
 }
+
+#[test]
+fn no_divide_by_a_constant_outlives_its_rewrite() {
+    let path = "tests/faults/twin-of-a-tested-remainder.clif";
+    let clif = remopt_jit(&["--constant-time", "--emit", "clif", path]).success();
+    assert!(!clif.contains("v4 = udiv"), "{clif}");
+}

@@ -7,6 +7,8 @@ use remopt_core::Strategy;
 use remopt_core::plan::table::{self, CostTable, Family};
 use target_lexicon::Architecture;
 
+use crate::ir::Uses;
+
 /// Which cores the cost table describes. The choice changes speed, never results, and a core of
 /// another architecture than the target's counts as `Generic`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -82,6 +84,12 @@ impl Options {
     /// time wants every one that it can get.
     pub fn hoisting(&self) -> Option<bool> {
         self.hoist.or(self.constant_time.then_some(true))
+    }
+
+    /// Whether Cranelift's optimiser must not learn that two values are equal. It could then turn the
+    /// function's own code into an instruction that the back end lacks, such as `umin.i128`.
+    pub fn must_hide_equalities(&self, uses: &Uses) -> bool {
+        self.optimising && (self.is_pulley || uses.has_wide_select)
     }
 
     /// The trap of the self-check, if that is on.

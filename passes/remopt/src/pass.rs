@@ -120,7 +120,7 @@ impl Pass {
     fn rewrite(&mut self, func: &mut Function) -> Report {
         let structure = Structure::new(func);
         let uses = Uses::new(func, &structure);
-        let facts = Facts::new(func, &structure, &uses);
+        let facts = Facts::new(func, &structure, &uses, !self.options.must_hide_equalities(&uses));
         let divisions = find::divisions(&facts);
         let (edits, report) = decide::decide(&facts, divisions, &self.options, &mut self.planner);
         emit::apply(func, &structure, &uses, &edits, &self.options);

@@ -53,7 +53,8 @@ pub(super) fn proposal(cx: Context<'_>, group: &Group, plain: &Proposal) -> Opti
         Some(bits @ ..=MAX_STEPS) => Start::Small(bits as usize),
         _ if !may_divide || runs <= FEW_RUNS => return None,
         Some(bits) => Start::Constant(bits),
-        None => Start::Value(counter.start),
+        None if facts.is_defined_ahead(counter.start, counter.of) => Start::Value(counter.start),
+        None => return None,
     };
     let target = Target::new(cx, plain.operands.divisor?, counter.of, may_divide)?;
     let mut proposal = target.propose(plain, sizes)?;

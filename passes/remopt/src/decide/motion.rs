@@ -51,7 +51,11 @@ impl Motion {
                 func.dfg.inst_args(inst).iter().map(|&operand| facts.source(operand)).collect();
             let equals = operands.iter().map(|operand| *twins.get(operand).unwrap_or(operand));
             let (data, ty) = (without_operands(func.dfg.insts[inst]), func.dfg.value_type(result));
-            let first = *firsts.entry((ahead_of, data, ty, equals.collect())).or_insert(result);
+            // A written-out remainder that is only tested must go, and take its divide along.
+            let first = match facts.is_written_out(result) {
+                true => result,
+                false => *firsts.entry((ahead_of, data, ty, equals.collect())).or_insert(result),
+            };
             twins.insert(result, first);
             let merged_into = (first != result && is_load(func, inst)).then_some(first);
             moves.push(Move { inst, ahead_of, operands, merged_into });

@@ -15,7 +15,10 @@ const MAX_LINKS: usize = 8;
 /// This alone runs ahead of the analyses, which would otherwise take quadratic time on such chains.
 pub(crate) fn shorten_aliases(dfg: &mut DataFlowGraph) {
     for start in (0..dfg.num_values()).map(Value::new) {
-        let next = |&value: &Value| dfg.value_alias_dest_for_serialization(value);
+        // The reader fills a gap in the numbering with an alias of no value.
+        let next = |&value: &Value| {
+            dfg.value_alias_dest_for_serialization(value).filter(|&it| dfg.value_is_valid(it))
+        };
         let chain = || std::iter::successors(Some(start), next);
         if chain().nth(MAX_LINKS + 1).is_some() {
             let mut aliases: Vec<Value> = chain().take(dfg.num_values()).collect();

@@ -79,11 +79,9 @@ impl<'a> Replacer<'a> {
         }
     }
 
-    /// A divide hides its result from Cranelift's optimiser, and a recipe may be as plain as a
-    /// constant. The optimiser could then turn the function's own code into an instruction that the
-    /// back end lacks, so where there are such instructions the result stays hidden.
+    /// A divide hides its result from Cranelift's optimiser, and a recipe may be as plain as a constant.
     fn hidden(&self, writer: &mut Writer<'_>, new: Value) -> Value {
-        writer.hidden_if(self.options.is_pulley || self.uses.has_wide_select, new)
+        writer.hidden_if(self.options.must_hide_equalities(self.uses), new)
     }
 
     /// Takes note of an instruction that has left the layout.

@@ -4,7 +4,7 @@ use cranelift_codegen::ir::{BlockCall, Inst, Opcode, Value};
 use remopt_core::question::Pace;
 
 use super::store::Estimates;
-use crate::ir::insts::{address, definition, is_divide, only_result};
+use crate::ir::insts::{address, definition, is_divide};
 use crate::ir::{Loop, arguments, destinations};
 
 /// How many dependent values are followed.
@@ -107,20 +107,20 @@ impl Estimates<'_> {
             let may_wait = waiting_divides > 0 || self.may_pass_through_memory(numerator, of);
             return if may_wait { Pace::Unknown } else { Pace::Throughput };
         }
-        let dfg = &self.func.dfg;
-        let is_waiting =
-            |inst: Inst| only_result(self.func, inst).is_some_and(|it| dependents.contains(it));
-        let work = |inst: Inst| match dfg.insts[inst].opcode() {
+        let work = self.work(of).saturating_sub((DIVIDE_WORK - 1) * waiting_divides);
+        if work <= MAX_PER_DIVIDE * waiting_divides.max(1) { Pace::Latency } else { Pace::Unknown }
+    }
+
+    /// About how many instructions one trip runs, if every divide is rewritten.
+    fn work(&self, of: Loop) -> usize {
+        let work = |inst: Inst| match self.func.dfg.insts[inst].opcode() {
             Opcode::Iconst => 0,
-            opcode if is_divide(opcode) && !is_waiting(inst) => DIVIDE_WORK,
+            opcode if is_divide(opcode) => DIVIDE_WORK,
             _ => 1,
         };
-        let allowed = MAX_PER_DIVIDE * waiting_divides.max(1);
         let blocks = self.facts.structure.body(of).into_iter().flatten();
         let insts = blocks.flat_map(|&block| self.func.layout.block_insts(block));
-        // Constants are free, so the walk needs a bound of its own.
-        let left = insts.take(4 * allowed).map(work).try_fold(allowed, usize::checked_sub);
-        if left.is_some() { Pace::Latency } else { Pace::Unknown }
+        *self.cache.borrow_mut().work.entry(of).or_insert_with(|| insts.map(work).sum())
     }
 
     /// Whether the value comes from a call, or from a place in memory that the loop may rewrite.

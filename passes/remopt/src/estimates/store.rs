@@ -20,6 +20,7 @@ pub(crate) struct Estimates<'a> {
 #[derive(Default)]
 pub(super) struct Cache {
     pub trips: Map<Loop, f32>,
+    pub work: Map<Loop, usize>,
     /// Each argument of a branch with the parameter that receives it, sorted by argument.
     pub passed: Map<Inst, Vec<(Value, Value)>>,
 }

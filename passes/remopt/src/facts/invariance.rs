@@ -72,7 +72,9 @@ impl Facts<'_> {
     /// Whether an instruction may move to the preheader, if its operands do.
     pub(super) fn may_move(&self, inst: Inst, of: Loop) -> bool {
         match is_load(self.func, inst) {
-            true => self.is_unchanged(inst, of) && self.may_run_early(inst, of),
+            true => {
+                self.loads_may_move && self.is_unchanged(inst, of) && self.may_run_early(inst, of)
+            }
             false => is_pure(self.func, inst),
         }
     }

@@ -15,6 +15,8 @@ pub(crate) struct Facts<'a> {
     pub func: &'a Function,
     pub structure: &'a Structure,
     pub uses: &'a Uses,
+    /// Whether a load can count as invariant. Once moved, it may be merged with others.
+    pub(super) loads_may_move: bool,
     pub(super) cache: RefCell<Cache>,
     /// By value. These two are asked far more often than the rest.
     pub(super) sources: Vec<Cell<PackedOption<Value>>>,
@@ -25,6 +27,8 @@ pub(crate) struct Facts<'a> {
 pub(super) struct Cache {
     /// What each block parameter is handed, if that is one value, and else the parameter.
     pub inputs: Map<Value, Value>,
+    /// Constants that are computed from others.
+    pub folded: Map<Value, u128>,
     pub relations: Map<Block, Rc<[Relation]>>,
     pub counters: Map<Value, Option<Counter>>,
     /// `None` for a value that no execution defines.
@@ -65,10 +69,23 @@ pub(crate) struct Counter {
 }
 
 impl<'a> Facts<'a> {
-    pub fn new(func: &'a Function, structure: &'a Structure, uses: &'a Uses) -> Self {
+    pub fn new(
+        func: &'a Function,
+        structure: &'a Structure,
+        uses: &'a Uses,
+        loads_may_move: bool,
+    ) -> Self {
         let values = func.dfg.num_values();
         let (sources, is_variable) = (vec![Cell::default(); values], vec![Cell::default(); values]);
-        Self { func, structure, uses, cache: RefCell::default(), sources, is_variable }
+        Self {
+            func,
+            structure,
+            uses,
+            loads_may_move,
+            cache: RefCell::default(),
+            sources,
+            is_variable,
+        }
     }
 
     /// Takes a range that a matcher or a decision has proved, and that the rules cannot find.

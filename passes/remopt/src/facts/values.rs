@@ -90,10 +90,11 @@ impl Facts<'_> {
         None
     }
 
-    /// The bits of an integer that is computed from constants alone.
+    /// The bits of an integer that is computed from constants alone. The answer never changes.
     pub fn constant(&self, value: Value) -> Option<u128> {
+        let value = self.source(value);
         let is_variable = &self.is_variable[value.index()];
-        let bits = if is_variable.get() { None } else { self.find_constant(self.source(value)) };
+        let bits = if is_variable.get() { None } else { self.find_constant(value) };
         is_variable.set(bits.is_none());
         bits
     }
@@ -104,7 +105,11 @@ impl Facts<'_> {
                 Some(imm.bits() as u128 & mask(width(self.func, value)))
             }
             InstructionData::Unary { .. } | InstructionData::Binary { .. } => {
-                self.fold(value, MAX_DEPTH)?.as_constant()
+                // Folding stops at values that were taken for variables, so a second try could fail.
+                let known = self.cache.borrow().folded.get(&value).copied();
+                let bits = known.or_else(|| self.fold(value, MAX_DEPTH)?.as_constant())?;
+                self.cache.borrow_mut().folded.insert(value, bits);
+                Some(bits)
             }
             _ => None,
         }
