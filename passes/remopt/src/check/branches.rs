@@ -121,7 +121,7 @@ impl Branches<'_> {
                 _ => false,
             };
         // A select of what a divide gives may have been replaced in turn.
-        is_select || (!pair.are_equal(yes, no) && (pair.is_derived(yes) || pair.is_derived(no)))
+        is_select || pair.is_derived(yes) || pair.is_derived(no)
     }
 }
 
