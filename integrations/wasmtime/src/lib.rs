@@ -2,3 +2,4 @@
 
 pub mod hook;
 pub mod optimizer;
+mod trap_calls;

@@ -42,7 +42,7 @@ fn run(arguments: &str, status: i32) -> String {
 }
 
 fn profile(name: &str, arguments: &str) -> (String, Value) {
-    let text = run(&format!("profile --json {name}.json {arguments}"), 0);
+    let text = run(&format!("profile --check-edits --json {name}.json {arguments}"), 0);
     let json = fs::read(format!("{FOLDER}/{name}.json")).unwrap();
     (text, serde_json::from_slice(&json).unwrap())
 }
@@ -98,7 +98,7 @@ fn compare_gives_every_run_the_same_input() {
         ("--paired checksum.wasm 7", format!("{same}, and exit status 0")),
         ("checksum.wasm 0", "a trap (integer divide by zero)".into()),
     ] {
-        let text = run(&format!("compare --placements 2 --rounds 2 {arguments}"), 0);
+        let text = run(&format!("compare --check-edits --placements 2 --rounds 2 {arguments}"), 0);
         assert!(text.contains(&expected) && text.contains("95% interval"), "{text}");
     }
 }

@@ -6,7 +6,8 @@ use std::path::Path;
 use std::process::{Command, Output};
 
 const COMPONENT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/component.wat");
-const SETTINGS: [&str; 3] = ["off", "on", "self-check"];
+const SETTINGS: [&str; 7] =
+    ["off", "on", "self-check", "check-edits", "constant-time", "hoist", "no-hoist"];
 
 fn wasmtime(setting: &str, arguments: &[&str]) -> Output {
     let mut command = Command::new(env!("CARGO_BIN_EXE_wasmtime"));
@@ -50,7 +51,8 @@ fn settings_change_the_code() {
         assert!(output.status.success(), "{output:?}");
         fs::read(&file).unwrap()
     };
-    assert_eq!(HashSet::from(SETTINGS.map(compile)).len(), SETTINGS.len());
+    assert_eq!(HashSet::from(["off", "on", "self-check"].map(compile)).len(), 3);
+    assert!(compile("check-edits") == compile("on"));
     assert!(compile("") == compile("on"));
 }
 

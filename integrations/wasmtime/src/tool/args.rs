@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, ValueEnum, value_parser};
 use remopt::Strategy;
-use remopt_wasmtime::optimizer::Options;
+use remopt_wasmtime::optimizer::{Options, Settings};
 
 #[derive(Parser)]
 #[command(name = "run", bin_name = "run")]
@@ -180,9 +180,15 @@ pub struct PassArgs {
     /// Hoist no reciprocal
     #[arg(long)]
     no_hoist: bool,
-    /// Check each rewritten divide against the original as it runs
+    /// Check each rewritten divide against the original as it runs, and imply --check-edits
     #[arg(long)]
     self_check: bool,
+    /// Compare each edited function with the original, and fail if that finds a fault
+    #[arg(long)]
+    check_edits: bool,
+    /// Add no branch or divide that depends on a numerator, and replace every divide by a constant
+    #[arg(long)]
+    constant_time: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -193,13 +199,16 @@ enum StrategyName {
 }
 
 impl PassArgs {
-    pub fn options(&self) -> Options {
+    pub fn settings(&self) -> Settings {
         let strategy = match self.strategy {
             StrategyName::Auto => Strategy::Auto,
             StrategyName::Direct => Strategy::Direct,
             StrategyName::Quotient => Strategy::Quotient,
         };
         let hoist = (self.hoist || self.no_hoist).then_some(self.hoist);
-        Options { strategy, hoist, self_check: self.self_check }
+        let mut settings = Settings::from(Options { strategy, hoist, self_check: self.self_check });
+        settings.check_edits = self.check_edits;
+        settings.constant_time = self.constant_time;
+        settings
     }
 }

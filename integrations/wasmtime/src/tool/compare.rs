@@ -13,9 +13,9 @@ use crate::speed_up::{Change, geometric_mean};
 const SHORTEST_RUN: f64 = 0.002;
 
 pub fn run(args: &CompareArgs) -> Result<()> {
-    let options = args.pass.options();
+    let settings = args.pass.settings();
     let progress = Progress::start(&args.guest.command[0]);
-    let contest = Contest::hold(&args.guest, options, args.effort, &progress)?;
+    let contest = Contest::hold(&args.guest, settings, args.effort, &progress)?;
     drop(progress);
 
     let behaviour = &contest.behaviour;
@@ -49,7 +49,7 @@ pub fn run(args: &CompareArgs) -> Result<()> {
     );
     let verdict = match speed_up.change() {
         _ if contest.rewritten == 0 => "The pass rewrote nothing, so any difference is noise.",
-        _ if options.self_check => "The self-check passed. Its cost is in these times.",
+        _ if settings.options.self_check => "The self-check passed. Its cost is in these times.",
         _ if geometric_mean(&contest.stock) < SHORTEST_RUN => {
             "The run is too short to tell a gain from noise. Give the program more work."
         }

@@ -6,7 +6,6 @@ use std::time::{Duration, Instant};
 
 use anstream::println;
 use cranelift_codegen::timing::{self, Profiler};
-use remopt_wasmtime::optimizer::Optimizer;
 use wasmtime::{Config, Result, ensure};
 
 use crate::args::CompileTimeArgs;
@@ -27,8 +26,7 @@ pub fn run(args: &CompileTimeArgs) -> Result<()> {
     let (mut pass, mut cranelift) = (Vec::new(), Vec::new());
     for round in 1..=args.rounds {
         progress.step(format!("compiling, round {round} of {}", args.rounds));
-        let optimizer = Optimizer::new(args.pass.options());
-        program.compile(move |func, isa| {
+        program.compile_with_pass(args.pass.settings(), |optimizer, func, isa| {
             let _stopwatch = Stopwatch::start(&PASS);
             optimizer.run(func, isa);
         })?;

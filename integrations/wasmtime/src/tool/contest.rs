@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use remopt_wasmtime::optimizer::Options;
+use remopt_wasmtime::optimizer::Settings;
 use wasmtime::Result;
 
 use crate::args::{EffortArgs, GuestArgs};
@@ -32,7 +32,7 @@ pub struct Contest {
 impl Contest {
     pub fn hold(
         args: &GuestArgs,
-        options: Options,
+        settings: Settings,
         effort: EffortArgs,
         progress: &Progress,
     ) -> Result<Self> {
@@ -48,7 +48,7 @@ impl Contest {
         for placement in 0..placements {
             progress.step(format!("compiling placement {} of {placements}", placement + 1));
             let stock = Guest::link(&program.build(None, placement)?.module, &program.name)?;
-            let build = program.build(Some(options), placement)?;
+            let build = program.build(Some(settings), placement)?;
             pairs.push(Pair { stock, remopt: Guest::link(&build.module, &program.name)? });
             rewritten = build.rewritten;
         }

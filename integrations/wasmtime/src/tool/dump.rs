@@ -6,7 +6,6 @@ use std::process::Command;
 use std::sync::{Arc, Mutex};
 
 use anstream::println;
-use remopt_wasmtime::optimizer::Optimizer;
 use wasmtime::error::Context as _;
 use wasmtime::{Module, Result, ensure};
 
@@ -53,11 +52,10 @@ pub fn run(args: &DumpArgs) -> Result<()> {
 
 fn compile_with_listings(program: &Program, args: &DumpArgs) -> Result<(Module, Vec<Listing>)> {
     let functions = Functions::read(&program.wasm)?;
-    let optimizer = Optimizer::new(args.pass.options());
     let wanted = args.function.clone().unwrap_or_default();
     let listings = Arc::new(Mutex::new(Vec::new()));
     let found = listings.clone();
-    let module = program.compile(move |func, isa| {
+    let module = program.compile_with_pass(args.pass.settings(), move |optimizer, func, isa| {
         let Some(divide) = divides::find(func).pop() else { return };
         let index = functions.index_at(divide.offset);
         let name = functions.name(index);

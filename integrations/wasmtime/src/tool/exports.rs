@@ -53,7 +53,7 @@ impl Version {
     fn compile(store: &mut Store<()>, program: &Program, options: Option<Options>) -> Result<Self> {
         let mut version = Self::default();
         for placement in 0..PLACEMENTS {
-            let build = program.build(options, placement)?;
+            let build = program.build(options.map(Into::into), placement)?;
             let run = Instance::new(&mut *store, &build.module, &[])
                 .and_then(|instance| instance.get_typed_func(&mut *store, "run"))
                 .with_context(|| {

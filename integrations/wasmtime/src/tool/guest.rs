@@ -125,7 +125,7 @@ mod tests {
 
     use super::*;
     use crate::divides;
-    use crate::program::Program;
+    use crate::program::{HOOK_IN_TESTS, Program};
 
     #[test]
     fn the_self_checks_trap_is_blamed_on_the_pass() {
@@ -133,6 +133,7 @@ mod tests {
             (drop (i32.rem_u (i32.const 9) (i32.const 7)))))"#;
         let wasm = wat::parse_str(text).unwrap();
         let program = Program { name: "test".into(), wasm, engine: Default::default() };
+        let _only_user = HOOK_IN_TESTS.lock();
         let module = program.compile(|func, _| {
             for divide in divides::find(func) {
                 let mut cursor = FuncCursor::new(func).at_inst(divide.inst);

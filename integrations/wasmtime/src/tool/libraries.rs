@@ -17,7 +17,7 @@ pub fn run(args: &LibrariesArgs) -> Result<()> {
         Some(folder) => choose(folder, &["wasm"], &args.names, &folder.display().to_string())?,
         None => drivers(args)?.iter().map(|driver| build(driver)).collect::<Result<_>>()?,
     };
-    let mut scoreboard = Scoreboard::start(args.pass.options(), args.effort, false);
+    let mut scoreboard = Scoreboard::start(args.pass.settings(), args.effort, false);
     for wasm in &commands {
         let progress = Progress::start_patiently(&name_of(wasm));
         let contest = scoreboard.hold(wasm, &progress)?;

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anstream::println;
-use remopt_wasmtime::optimizer::Options;
+use remopt_wasmtime::optimizer::Settings;
 use wasmtime::error::Context as _;
 use wasmtime::{Result, ensure};
 
@@ -45,23 +45,23 @@ pub fn choose(
 
 /// A table of speed-ups in Markdown, which is printed a row at a time.
 pub struct Scoreboard {
-    options: Options,
+    settings: Settings,
     effort: EffortArgs,
     rows: Vec<Row>,
 }
 
 impl Scoreboard {
-    pub fn start(options: Options, effort: EffortArgs, with_native: bool) -> Self {
+    pub fn start(settings: Settings, effort: EffortArgs, with_native: bool) -> Self {
         let (heading, rule) = if with_native { (" Over native |", "---|") } else { ("", "") };
         println!("| Program | Stock | Sites | Over stock (95% interval) |{heading}");
         println!("|---|---|---|---|{rule}");
-        Self { options, effort, rows: Vec::new() }
+        Self { settings, effort, rows: Vec::new() }
     }
 
     /// Times a WASI command that takes no arguments and must succeed.
     pub fn hold(&self, wasm: &Path, progress: &Progress) -> Result<Contest> {
         let guest = GuestArgs { command: vec![wasm.display().to_string()], ..GuestArgs::default() };
-        let contest = Contest::hold(&guest, self.options, self.effort, progress)
+        let contest = Contest::hold(&guest, self.settings, self.effort, progress)
             .with_context(|| name_of(wasm))?;
         let ending = &contest.behaviour.ending;
         ensure!(*ending == Ending::Exit(0), "{} ended with {ending}", name_of(wasm));

@@ -7,11 +7,16 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use cranelift_codegen::ir::Function;
 use cranelift_codegen::isa::TargetIsa;
 use remopt_wasmtime::hook;
-use remopt_wasmtime::optimizer::{Optimizer, Options};
+use remopt_wasmtime::optimizer::{Optimizer, Settings};
 use wasmtime::error::Context as _;
 use wasmtime::{Config, Engine, Module, Result, bail, ensure, format_err};
 
+use crate::failure::WrongResult;
 use crate::placement::shift_loops;
+
+/// The hook is global, so tests that compile take turns.
+#[cfg(test)]
+pub static HOOK_IN_TESTS: std::sync::Mutex<()> = std::sync::Mutex::new(());
 
 pub struct Program {
     /// The path, for messages.
@@ -67,21 +72,60 @@ impl Program {
             .with_context(|| format!("cannot compile {}", self.name))
     }
 
+    /// The same, with a pass for `hook` to run. It is an error if that has its edits rejected.
+    pub fn compile_with_pass(
+        &self,
+        settings: Settings,
+        hook: impl Fn(&Optimizer, &mut Function, &dyn TargetIsa) + Send + Sync + 'static,
+    ) -> Result<Module> {
+        let optimizer = Arc::new(Optimizer::with_settings(settings));
+        let shared = optimizer.clone();
+        let module = self.compile(move |func, isa| hook(&shared, func, isa));
+        match optimizer.take_rejections().into_iter().min() {
+            Some(why) => Err(WrongResult(why).into()),
+            None => module,
+        }
+    }
+
     /// Compiles the module for timing: as stock Wasmtime does, or with the pass.
-    pub fn build(&self, options: Option<Options>, placement: u32) -> Result<Build> {
-        let optimizer = options.map(Optimizer::new);
+    pub fn build(&self, settings: Option<Settings>, placement: u32) -> Result<Build> {
         let rewritten = Arc::new(AtomicUsize::new(0));
         let count = rewritten.clone();
-        let module = self.compile(move |func, isa| {
-            if let Some(optimizer) = &optimizer {
+        let module = match settings {
+            None => self.compile(move |func, _| shift_loops(func, placement))?,
+            Some(settings) => self.compile_with_pass(settings, move |optimizer, func, isa| {
                 let report = optimizer.run(func, isa);
-                count.fetch_add(
-                    report.rewritten() + report.rewritten_quotients(),
-                    Ordering::Relaxed,
-                );
-            }
-            shift_loops(func, placement);
-        })?;
+                let sites = report.rewritten() + report.rewritten_quotients();
+                count.fetch_add(sites, Ordering::Relaxed);
+                shift_loops(func, placement);
+            })?,
+        };
         Ok(Build { module, rewritten: rewritten.load(Ordering::Relaxed) })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use cranelift_codegen::ir::{AbiParam, types};
+
+    use super::*;
+
+    #[test]
+    fn a_rejected_function_is_blamed_on_the_pass() {
+        let text =
+            "(module (func (param i32) (result i32) (i32.rem_u (local.get 0) (i32.const 7))))";
+        let wasm = wat::parse_str(text).unwrap();
+        let program = Program { name: "test".into(), wasm, engine: Default::default() };
+        let mut settings = Settings::default();
+        settings.check_edits = true;
+        let _only_user = HOOK_IN_TESTS.lock();
+        let module = program.compile_with_pass(settings, |optimizer, func, isa| {
+            // No edit can make a function valid that returns too little.
+            let mut invalid = func.clone();
+            invalid.signature.returns.push(AbiParam::new(types::I32));
+            optimizer.run(&mut invalid, isa);
+        });
+        let error = module.unwrap_err();
+        assert!(error.is::<WrongResult>() && error.to_string().contains("failed their check"));
     }
 }

@@ -22,7 +22,7 @@ pub fn run(args: &SuiteArgs) -> Result<()> {
     let with_native = !(args.no_native || args.effort.quick || args.effort.paired);
     let native = with_native.then(Toolchain::native).transpose()?;
 
-    let mut scoreboard = Scoreboard::start(args.pass.options(), args.effort, with_native);
+    let mut scoreboard = Scoreboard::start(args.pass.settings(), args.effort, with_native);
     for source in &sources {
         let progress = Progress::start_patiently(&name_of(source));
         progress.step("compiling to Wasm");

@@ -7,7 +7,7 @@ use std::path::Path;
 use std::sync::{Arc, Mutex};
 
 use anstream::{print, println};
-use remopt_wasmtime::optimizer::{Optimizer, Options};
+use remopt_wasmtime::optimizer::Settings;
 use wasmtime::error::Context as _;
 use wasmtime::{Module, Result};
 
@@ -32,10 +32,10 @@ struct Probe {
 pub fn run(args: &ProfileArgs) -> Result<()> {
     let program = Program::read(args.guest.file())?;
     let mut wasi = wasi_context(&args.guest)?;
-    let options = args.pass.options();
+    let settings = args.pass.settings();
     let progress = Progress::start(&program.name);
     progress.step("compiling");
-    let (module, probes) = compile_with_probes(&program, options)?;
+    let (module, probes) = compile_with_probes(&program, settings)?;
     let guest = Guest::link(&module, &program.name)?;
     // A long run should not end in a path that cannot be written.
     let json = args.json.as_deref().map(create).transpose()?;
@@ -64,7 +64,7 @@ pub fn run(args: &ProfileArgs) -> Result<()> {
         let text = serde_json::to_string_pretty(&profile)?;
         writeln!(file, "{text}").context("cannot write the JSON")?;
     }
-    print(&profile, &ending, args.top, options.self_check && run.ending.is_ok());
+    print(&profile, &ending, args.top, settings.options.self_check && run.ending.is_ok());
     Ok(run.ending.map(drop)?)
 }
 
@@ -73,20 +73,19 @@ fn create(path: &Path) -> Result<File> {
 }
 
 /// The code is stock Wasmtime's, whose time the verdict is about, unless it is to check the pass.
-fn compile_with_probes(program: &Program, options: Options) -> Result<(Module, Vec<Probe>)> {
-    let optimizer = Optimizer::new(options);
+fn compile_with_probes(program: &Program, settings: Settings) -> Result<(Module, Vec<Probe>)> {
     let probes = Arc::new(Mutex::new(Vec::new()));
     let found = probes.clone();
-    let module = program.compile(move |func, isa| {
+    let module = program.compile_with_pass(settings, move |optimizer, func, isa| {
         let divides = divides::find(func);
         if divides.is_empty() {
             return;
         }
-        for (decision, divide) in decide(&optimizer, func, isa, &divides).into_iter().zip(divides) {
+        for (decision, divide) in decide(optimizer, func, isa, &divides).into_iter().zip(divides) {
             let counter = Counter::insert(func, &divide);
             found.lock().unwrap().push(Probe { divide, decision, counter });
         }
-        if options.self_check {
+        if settings.options.self_check {
             optimizer.run(func, isa);
         }
     })?;
