@@ -120,8 +120,8 @@ impl Branches<'_> {
                 }
                 _ => false,
             };
-        // A select of what a divide gives may have been replaced in turn.
-        is_select || pair.is_derived(yes) || pair.is_derived(no)
+        // A select that reads what a divide gives may have been replaced in turn.
+        is_select || [condition, yes, no].into_iter().any(|it| pair.is_derived(it))
     }
 }
 
