@@ -24,6 +24,14 @@ fn each_site_that_still_divides_is_named_once() {
 }
 
 #[test]
+fn json_says_which_sites_still_divide() {
+    let text = piped(&["--constant-time", "--emit", "json"], TWO_SITES).success();
+    let function = &serde_json::from_str::<serde_json::Value>(&text).unwrap()["functions"][0];
+    assert_eq!(function["sites"][0]["still_divides"], false);
+    assert_eq!(function["quotients"][0]["still_divides"], true);
+}
+
+#[test]
 fn there_is_no_warning_without_cause() {
     assert_eq!(piped(&[], TWO_SITES).stderr, "");
     assert_eq!(piped(&["--constant-time"], BUCKET).stderr, "");

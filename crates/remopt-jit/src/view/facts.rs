@@ -68,6 +68,7 @@ pub struct SiteFacts {
     pub reason: Option<String>,
     /// The method with its variant, or the outcome with its reason.
     pub description: String,
+    pub still_divides: bool,
     pub stock_cycles: Option<Cycles>,
     pub remopt_cycles: Option<Cycles>,
 }
@@ -173,6 +174,7 @@ fn rows(item: &Item, site: &Site) -> Vec<SiteFacts> {
             description: plan
                 .filter(|_| chosen.is_some())
                 .map_or_else(|| site.outcome().to_string(), ToString::to_string),
+            still_divides: site.still_divides(),
             stock_cycles,
             remopt_cycles: chosen.map(|candidate| candidate.cost.into()).or(stock_cycles),
         }
