@@ -19,6 +19,7 @@ use remopt_jit::input::{Source, files};
 use remopt_jit::target::Target;
 
 use self::audit::{Audit, Subject, audit, rewrite};
+use self::secrets::{instructions, is_divide};
 use crate::support::{STRATEGIES, root, skip};
 
 const BACK_ENDS: [(&str, &str); 7] = [
@@ -81,9 +82,11 @@ fn assert_no_leak(functions: &[Function], options: &[Options], may_divide: fn(&s
     check_everywhere(|isa| rewrite(functions, isa, options), problem);
 }
 
+/// The functions that divide, in a file or a folder.
 fn read(path: &str) -> Vec<Function> {
     let sources = files(&root().join(path)).into_iter().map(|path| Source::read(&path.unwrap()));
-    sources.flat_map(|source| source.unwrap().functions).map(|item| item.func).collect()
+    let all = sources.flat_map(|source| source.unwrap().functions).map(|item| item.func);
+    all.filter(|func| instructions(func).into_iter().any(|inst| is_divide(func, inst))).collect()
 }
 
 #[test]
