@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use cranelift_codegen::ir::Function;
+use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::OptLevel;
 use remopt_jit::compile::{Options, compile};
 use remopt_jit::exec::{Entry, Failure, Image, Process};
@@ -11,12 +12,12 @@ use remopt_jit::target::Target;
 
 use super::inputs::{Row, rows};
 use super::write::dice::Dice;
-use super::write::reference::{CALLEES, TOO_LONG, trap_code, trap_number};
+use super::write::reference::{TOO_LONG, callees, trap_code, trap_number};
 use super::write::writer::Program;
-use crate::support::{isa, runnable_targets};
+use crate::support::runnable_targets;
 
 const ROWS: usize = 300;
-const LIMIT: Duration = Duration::from_secs(60);
+pub const LIMIT: Duration = Duration::from_secs(60);
 
 /// What one program does.
 pub struct Expected {
@@ -31,15 +32,26 @@ pub fn parse(text: &str) -> Function {
     parsed.unwrap_or_else(|error| panic!("{error}\n{text}")).remove(0)
 }
 
+/// Tail calls on x86_64 need the frame pointer.
+pub fn isa(target: &Target, options: &Options) -> OwnedTargetIsa {
+    options.isa(target, &["preserve_frame_pointers".into()]).unwrap()
+}
+
+/// An image with the functions that the programs call.
+pub fn with_callees(isa: OwnedTargetIsa) -> Image {
+    let mut image = Image::new(isa);
+    for callee in cranelift_reader::parse_functions(&callees()).unwrap() {
+        image.define(callee).unwrap();
+    }
+    image
+}
+
 fn load(
     target: &Target,
     options: &Options,
     functions: &[Function],
 ) -> (Process, Vec<anyhow::Result<Entry>>) {
-    let mut image = Image::new(isa(target, options));
-    for callee in cranelift_reader::parse_functions(CALLEES).unwrap() {
-        image.define(callee).unwrap();
-    }
+    let mut image = with_callees(isa(target, options));
     let define = |func: &Function| {
         image.define(func.clone())?;
         image.entry(&func.name.to_string(), &func.signature)
@@ -135,7 +147,7 @@ fn the_references_divide_at_128_bits_as_rust_does() {
     };
     let answers: [Vec<u128>; 2] =
         [pairs.iter().flat_map(unsigned).collect(), pairs.iter().flat_map(signed).collect()];
-    let divides = &cranelift_reader::parse_functions(CALLEES).unwrap()[..2];
+    let divides = &cranelift_reader::parse_functions(&callees()).unwrap()[..2];
     for target in runnable_targets() {
         let (mut process, entries) = load(&target, &Options::default(), divides);
         for (entry, answers) in entries.into_iter().zip(&answers) {

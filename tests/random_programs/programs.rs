@@ -20,8 +20,12 @@ pub fn alone(shape: Shape, form: Form, seed: u64) -> Program {
 
 pub fn mixed(seed: u64) -> Program {
     let w = Writer::new(seed);
-    statements(&w, w.dice.pick(&[2, 4, 8]), 2);
+    write_mixed(&w);
     w.finish(&format!("mixed_{seed}"))
+}
+
+pub fn write_mixed(w: &Writer) {
+    statements(w, w.dice.pick(&[2, 4, 8]), 2);
 }
 
 fn statements(w: &Writer, most: usize, depth: u32) {

@@ -32,8 +32,13 @@ struct Author<'a> {
 
 pub fn program(seed: u64) -> Program {
     let w = Writer::new(seed);
+    write(&w);
+    w.finish(&format!("variables_{seed}"))
+}
+
+pub fn write(w: &Writer) {
     let ty = w.dice.int(&[8, 8, 8, 8, 32, 64]);
-    let author = Author { w: &w, ty };
+    let author = Author { w, ty };
     let mut state: State = w.arguments(ty.width).map(|any| match w.dice.below(4) {
         0 if ty.width == 8 => any,
         0 | 1 => w.and(any, w.dice.pick(&[7, 14, 31])),
@@ -45,7 +50,6 @@ pub fn program(seed: u64) -> Program {
     }
     let state = author.statements(state, 3, None);
     author.probe(state);
-    w.finish(&format!("variables_{seed}"))
 }
 
 impl Author<'_> {

@@ -18,6 +18,8 @@ pub enum Claim {
     GuessedRing,
     /// The numerator is a sum or a product that does not wrap.
     Parts,
+    /// The same, behind a guard.
+    GuessedParts,
     Multiple,
     Floored,
     Tested,
@@ -62,14 +64,14 @@ impl Claim {
         let Plan { question, is_guarded, compares_divisor, .. } = *plan;
         let is_ring =
             matches!(question.shape, Shape::Reduced | Shape::Successor | Shape::BelowTwice);
+        let has_parts = matches!(question.shape, Shape::Affine(_) | Shape::Product(_));
         match self {
             Self::Replaced | Self::Absorbed => false,
             Self::AtMost(most) => !is_guarded && question.range.unsigned().1 <= most,
             Self::Ring => !is_guarded && is_ring,
             Self::GuessedRing => is_guarded && is_ring,
-            Self::Parts => {
-                !is_guarded && matches!(question.shape, Shape::Affine(_) | Shape::Product(_))
-            }
+            Self::Parts => !is_guarded && has_parts,
+            Self::GuessedParts => is_guarded && has_parts,
             Self::Multiple => question.shape == Shape::Multiple,
             Self::Floored => question.floored,
             Self::Tested => matches!(question.want, Want::Test(..)),

@@ -14,8 +14,9 @@ pub fn edge(block: Block, arguments: &[Value]) -> String {
 
 /// Writes code whose values are gone afterwards.
 pub fn scoped<T>(w: &Writer, write: impl FnOnce() -> T) -> T {
-    let outer = w.pool.borrow().len();
+    let (outer, trail) = (w.pool.borrow().len(), w.trail.borrow().len());
     let result = write();
+    w.trail.borrow_mut().truncate(trail);
     w.pool.borrow_mut().truncate(outer);
     result
 }
@@ -102,6 +103,7 @@ impl Loop {
             false => w.line(format!("jump {}", to_header(i, carried))),
         };
         go_on(start, &first);
+        let trail = w.trail.borrow().len();
         let widths = first.map(|value| value.width);
         let parameters = w.label(header, &[&widths[..], &[start.width]].concat());
         let (i, mut carried) = (parameters[COUNT], std::array::from_fn(|index| parameters[index]));
@@ -114,6 +116,7 @@ impl Loop {
             carried = scoped(w, || body(counter, carried));
         }
         go_on(w.add(i, step.wrapping_mul(copies)), &carried);
+        w.trail.borrow_mut().truncate(trail);
         let last = w.label(exit, &widths);
         std::array::from_fn(|index| last[index])
     }

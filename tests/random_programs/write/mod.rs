@@ -4,5 +4,6 @@ pub mod claim;
 pub mod dice;
 pub mod flow;
 pub mod int;
+mod operations;
 pub mod reference;
 pub mod writer;

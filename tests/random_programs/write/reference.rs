@@ -16,9 +16,24 @@ pub fn trap_code(number: u128) -> u8 {
     number as u8
 }
 
+/// What the programs may call. `%among32` and its kin return their argument among other results.
+pub fn callees() -> String {
+    let among = [8, 16, 32, 64, 128].map(|width| {
+        format!(
+            "function %among{width}(i{width}) -> f64, i{width}, i8 tail {{
+            block0(v0: i{width}):
+                v1 = f64const 0x1.8p0
+                v2 = iconst.i8 77
+                return v1, v0, v2
+            }}"
+        )
+    });
+    format!("{CALLEES}\n{}", among.join("\n"))
+}
+
 /// Stock Cranelift has no 128-bit divide, so `%udivide` and `%sdivide` find the quotient and the
 /// remainder one bit at a time. `%increment` changes memory, and `%invert` is for `try_call`.
-pub const CALLEES: &str = "
+const CALLEES: &str = "
 function %udivide(i128, i128) -> i128, i128 {
 block0(v0: i128, v1: i128):
     v3 = isub v0, v0

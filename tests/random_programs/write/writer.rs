@@ -1,9 +1,9 @@
 //! Writes instructions to a program of four `i64` arguments that returns a checksum.
 
 use std::cell::{Cell, RefCell};
+use std::collections::BTreeSet;
 use std::fmt;
 
-use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::{Block, SourceLoc, TrapCode};
 
 use super::claim::{Aim, Claim};
@@ -14,6 +14,9 @@ use super::reference::{FUEL, TOO_LONG, trap_number};
 pub const ARGUMENTS: usize = 4;
 /// The address of a copy of the arguments, which a program may load and change.
 pub const MEMORY: Value = Value { number: 5, width: 64 };
+
+/// The only instruction that names a block and is no branch.
+pub const HANDLER_OF: &str = "get_exception_handler_address.i64";
 
 #[derive(Clone, Copy)]
 pub struct Value {
@@ -63,11 +66,42 @@ pub struct Program {
     pub aims: Vec<Aim>,
 }
 
+/// Where a value is handed to the [`Surround`].
+#[derive(Clone, Copy, PartialEq)]
+pub enum Place {
+    /// It was just defined. What comes back must be equal, since it may be a counter or an address.
+    Result,
+    /// The same, of the result of a divide.
+    Site,
+    /// It is about to be an operand of something new, and any value of its width will do.
+    Input,
+}
+
+/// Writes other instructions at a value, and returns the value to use in its place.
+pub type Surround = Box<dyn Fn(&Writer, Value, Place) -> Value>;
+
+/// A value that was defined, its block, and the lengths of the text and of the reference just after it.
+#[derive(Clone, Copy)]
+pub struct Mark {
+    pub value: Value,
+    block: Block,
+    lengths: [usize; 2],
+}
+
 pub struct Writer {
     pub dice: Dice,
     pub form: Cell<Form>,
     /// The values that dominate the end of the text, the arguments first.
     pub pool: RefCell<Vec<Value>>,
+    /// Every definition that dominates the end of the text, if all branches were `scoped`.
+    pub trail: RefCell<Vec<Mark>>,
+    pub surround: Cell<Option<Surround>>,
+    /// The block that is being written.
+    pub current: Cell<Block>,
+    /// The calling convention of the program.
+    pub convention: Cell<&'static str>,
+    /// Further lines of the function's preamble.
+    pub declarations: RefCell<BTreeSet<String>>,
     program: RefCell<Program>,
     /// The last number given to a value, a block or a source location.
     numbered: Cell<u32>,
@@ -82,6 +116,11 @@ impl Writer {
             dice: Dice::new(seed),
             form: Cell::new(Form::Exact),
             pool: RefCell::new(arguments.collect()),
+            trail: RefCell::default(),
+            surround: Cell::new(None),
+            current: Cell::new(Block::from_u32(0)),
+            convention: Cell::new("fast"),
+            declarations: RefCell::default(),
             program: RefCell::default(),
             numbered: Cell::new(9),
             miss: Cell::new(0),
@@ -89,9 +128,11 @@ impl Writer {
     }
 
     pub fn finish(self, name: &str) -> Program {
+        let convention = self.convention.get();
+        let declarations = Vec::from_iter(self.declarations.take()).join("\n");
         let start = |results: &str| {
             format!(
-                "function %{name}(i64, i64, i64, i64) -> {results} {{
+                "function %{name}(i64, i64, i64, i64) -> {results} {convention} {{
                     ss0 = explicit_slot 16, align = 8
                     ss1 = explicit_slot 32, align = 16
                     fn0 = %udivide(i128, i128) -> i128, i128
@@ -99,6 +140,7 @@ impl Writer {
                     fn2 = %increment(i64)
                     sig9 = (i64) -> i64 tail
                     fn3 = %invert sig9
+                    {declarations}
                 block0(v0: i64, v1: i64, v2: i64, v3: i64):
                     v4 = stack_addr.i64 ss0
                     v5 = stack_addr.i64 ss1
@@ -155,7 +197,8 @@ impl Writer {
         self.lines(&line, &line);
     }
 
-    fn lines(&self, text: &str, reference: &str) {
+    /// Writes one thing to the program, and another to its reference.
+    pub fn lines(&self, text: &str, reference: &str) {
         let mut program = self.program.borrow_mut();
         program.text.extend([text, "\n"].into_iter().filter(|_| !text.is_empty()));
         program.reference.extend([reference, "\n"]);
@@ -165,11 +208,54 @@ impl Writer {
         let value = self.fresh(width);
         self.line(format!("{value} = {instruction}"));
         if !self.dice.one_in(25) {
-            return value;
+            return self.defined(value, Place::Result);
         }
         let alias = self.fresh(width);
         self.line(format!("{alias} -> {value}"));
-        alias
+        self.defined(alias, Place::Result)
+    }
+
+    fn defined(&self, value: Value, place: Place) -> Value {
+        let value = self.surrounded(value, place);
+        let lengths = {
+            let program = self.program.borrow();
+            [program.text.len(), program.reference.len()]
+        };
+        self.trail.borrow_mut().push(Mark { value, block: self.current.get(), lengths });
+        value
+    }
+
+    pub fn surrounded(&self, value: Value, place: Place) -> Value {
+        // What the surroundings write is itself neither surrounded nor mutated.
+        let Some(surround) = self.surround.take() else { return value };
+        let form = self.form.replace(Form::Exact);
+        let value = surround(self, value, place);
+        self.form.set(form);
+        self.surround.set(Some(surround));
+        value
+    }
+
+    /// Writes just after a definition of the trail, instead of at the end. This empties the trail.
+    pub fn insert_after<T>(&self, mark: Mark, write: impl FnOnce() -> T) -> T {
+        let (text, reference) = {
+            let mut program = self.program.borrow_mut();
+            (program.text.split_off(mark.lengths[0]), program.reference.split_off(mark.lengths[1]))
+        };
+        let last = self.current.replace(mark.block);
+        let result = write();
+        // The rest of the block may have moved to another, and with it a `try_call`.
+        let [old, new] = [mark.block, self.current.get()].map(|it| format!("{HANDLER_OF} {it},"));
+        self.lines(&text.replace(&old, &new), &reference);
+        if last != mark.block {
+            self.current.set(last);
+        }
+        self.trail.take();
+        result
+    }
+
+    /// How many aims there are so far.
+    pub fn aim_count(&self) -> usize {
+        self.program.borrow().aims.len()
     }
 
     /// Starts a block, and returns its parameters.
@@ -184,7 +270,8 @@ impl Writer {
         );
         self.lines("", &burn);
         self.stop_reference_if(empty, TOO_LONG);
-        parameters
+        self.current.set(block);
+        parameters.into_iter().map(|parameter| self.defined(parameter, Place::Result)).collect()
     }
 
     fn stop_reference_if(&self, condition: Value, why: u128) {
@@ -201,6 +288,15 @@ impl Writer {
         let cond = if is_true { "ne" } else { "eq" };
         let fails = self.compare_in_reference(cond, condition, 0);
         self.stop_reference_if(fails, trap_number(code, srcloc));
+    }
+
+    /// Ends the block with a `trap`. It has no source location, which Cranelift would lose.
+    pub fn trap(&self) {
+        let (number, code) = (self.fresh(64), TrapCode::unwrap_user(8));
+        let srcloc = SourceLoc::default();
+        let stop =
+            format!("{number} = iconst.i64 {} jump block1({number})", trap_number(code, srcloc));
+        self.lines(&format!("trap {code}"), &stop);
     }
 
     fn compare_in_reference(&self, cond: &str, value: Value, bits: u128) -> Value {
@@ -243,82 +339,12 @@ impl Writer {
         let (q, r) = if stem == "div" { (result, spare) } else { (spare, result) };
         let call = format!("{q}, {r} = call fn{}({n}, {d})", u8::from(ty.signed));
         self.lines(&divide, if n.width == 128 { &call } else { &divide });
-        result
+        self.defined(result, Place::Site)
     }
 
-    pub fn constant(&self, width: u32, bits: u128) -> Value {
-        let bits = if self.mutates() { self.dice.near(bits) } else { bits } & mask(width);
+    /// Lets the inputs gather around a number.
+    pub fn note_constant(&self, bits: u128) {
         self.program.borrow_mut().constants.push(bits);
-        let plain = |width: u32, bits: u128| {
-            self.emit(width, format!("iconst.i{width} {:#x}", bits & mask(width)))
-        };
-        let instruction = match (width, self.dice.below(10)) {
-            (128, 0..5) if bits >> 64 == 0 => format!("uextend.i128 {}", plain(64, bits)),
-            (128, _) => format!("iconcat {}, {}", plain(64, bits), plain(64, bits >> 64)),
-            (_, 0) => format!("ineg {}", plain(width, bits.wrapping_neg())),
-            (16.., 1) if bits < 128 => format!("sextend.i{width} {}", plain(8, bits)),
-            _ => return plain(width, bits),
-        };
-        self.emit(width, instruction)
-    }
-
-    pub fn op(&self, opcode: &str, a: Value, b: impl Operand) -> Value {
-        let is_shift = ["ishl", "ushr", "sshr", "rotl"].contains(&opcode);
-        let b = b.value(self, if is_shift { a.width.min(64) } else { a.width });
-        let opcode = match self.mutates() {
-            false => opcode,
-            true if is_shift => self.dice.pick(&["ishl", "ushr", "sshr"]),
-            true => self.dice.pick(&["iadd", "isub", "band", "bor", "bxor"]),
-        };
-        let commutes = !is_shift && opcode != "isub";
-        let swaps = if commutes { self.dice.one_in(4) } else { !is_shift && self.mutates() };
-        let (a, b) = if swaps { (b, a) } else { (a, b) };
-        self.emit(a.width, format!("{opcode} {a}, {b}"))
-    }
-
-    pub fn add(&self, a: Value, b: impl Operand) -> Value {
-        self.op("iadd", a, b)
-    }
-
-    pub fn sub(&self, a: Value, b: impl Operand) -> Value {
-        self.op("isub", a, b)
-    }
-
-    pub fn mul(&self, a: Value, b: impl Operand) -> Value {
-        self.op("imul", a, b)
-    }
-
-    pub fn and(&self, a: Value, b: impl Operand) -> Value {
-        self.op("band", a, b)
-    }
-
-    pub fn compare(&self, cond: IntCC, a: Value, b: impl Operand) -> Value {
-        let b = b.value(self, a.width);
-        let cond = if self.mutates() { self.dice.pick(IntCC::all()) } else { cond };
-        let (cond, a, b) =
-            if self.dice.one_in(3) { (cond.swap_args(), b, a) } else { (cond, a, b) };
-        self.emit(8, format!("icmp {cond} {a}, {b}"))
-    }
-
-    /// A comparison to branch on, at times widened as one from Wasm is.
-    pub fn test(&self, cond: IntCC, a: Value, b: impl Operand) -> Value {
-        let result = self.compare(cond, a, b);
-        if self.dice.one_in(3) { self.resize(false, result, 32) } else { result }
-    }
-
-    pub fn select(&self, condition: Value, a: Value, b: impl Operand) -> Value {
-        let b = b.value(self, a.width);
-        let (a, b) = if self.mutates() { (b, a) } else { (a, b) };
-        self.emit(a.width, format!("select {condition}, {a}, {b}"))
-    }
-
-    pub fn resize(&self, signed: bool, value: Value, width: u32) -> Value {
-        let extend = if signed != self.mutates() { "sextend" } else { "uextend" };
-        match width.cmp(&value.width) {
-            std::cmp::Ordering::Less => self.emit(width, format!("ireduce.i{width} {value}")),
-            std::cmp::Ordering::Equal => value,
-            std::cmp::Ordering::Greater => self.emit(width, format!("{extend}.i{width} {value}")),
-        }
     }
 
     /// A value that is there already. Recent ones are likelier, so that long chains of facts form.
@@ -332,7 +358,7 @@ impl Writer {
             let [low, high] = [pick(), pick()].map(|half| self.resize(false, half, 64));
             return self.emit(128, format!("iconcat {low}, {high}"));
         }
-        self.resize(self.dice.one_in(2), pick(), width)
+        self.surrounded(self.resize(self.dice.one_in(2), pick(), width), Place::Input)
     }
 
     /// Different arguments, of which nothing is known.
@@ -343,10 +369,11 @@ impl Writer {
         let first = self.dice.below(ARGUMENTS);
         std::array::from_fn(|index| {
             let argument = self.pool.borrow()[(first + index) % ARGUMENTS];
-            match width {
+            let value = match width {
                 128 => self.emit(128, format!("iconcat {}, {argument}", self.input(64))),
                 _ => self.resize(false, argument, width),
-            }
+            };
+            self.surrounded(value, Place::Input)
         })
     }
 
