@@ -5,5 +5,7 @@ pub mod dice;
 pub mod flow;
 pub mod int;
 mod operations;
+mod pool;
 pub mod reference;
+mod traps;
 pub mod writer;

@@ -4,12 +4,11 @@ use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
 use std::fmt;
 
-use cranelift_codegen::ir::{Block, SourceLoc, TrapCode};
+use cranelift_codegen::ir::{Block, SourceLoc};
 
 use super::claim::{Aim, Claim};
 use super::dice::Dice;
-use super::int::{Int, mask};
-use super::reference::{FUEL, TOO_LONG, trap_number};
+use super::reference::{FUEL, TOO_LONG};
 
 pub const ARGUMENTS: usize = 4;
 /// The address of a copy of the arguments, which a program may load and change.
@@ -22,6 +21,13 @@ pub const HANDLER_OF: &str = "get_exception_handler_address.i64";
 pub struct Value {
     number: u32,
     pub width: u32,
+}
+
+impl Value {
+    /// The source location of the instruction that defines it, if that can trap.
+    pub fn srcloc(self) -> SourceLoc {
+        SourceLoc::new(self.number)
+    }
 }
 
 impl fmt::Display for Value {
@@ -177,7 +183,7 @@ impl Writer {
     /// Says what the pass must find at the divide that gave `result`, and in which near misses it
     /// must not. Of the others nothing is said.
     pub fn aim(&self, result: Value, claim: Claim, spoiled_by: &[usize]) -> Value {
-        let (divide, holds) = (SourceLoc::new(result.number), self.miss.get() == 0);
+        let (divide, holds) = (result.srcloc(), self.miss.get() == 0);
         if holds || spoiled_by.contains(&self.miss.get()) {
             self.program.borrow_mut().aims.push(Aim { divide, claim, holds });
         }
@@ -215,7 +221,7 @@ impl Writer {
         self.defined(alias, Place::Result)
     }
 
-    fn defined(&self, value: Value, place: Place) -> Value {
+    pub(super) fn defined(&self, value: Value, place: Place) -> Value {
         let value = self.surrounded(value, place);
         let lengths = {
             let program = self.program.borrow();
@@ -274,125 +280,14 @@ impl Writer {
         parameters.into_iter().map(|parameter| self.defined(parameter, Place::Result)).collect()
     }
 
-    fn stop_reference_if(&self, condition: Value, why: u128) {
+    pub(super) fn stop_reference_if(&self, condition: Value, why: u128) {
         let (number, next) = (self.fresh(64), self.block());
         let stop = format!("brif {condition}, block1({number}), {next}\n{next}:");
         self.lines("", &format!("{number} = iconst.i64 {why} {stop}"));
     }
 
-    /// Writes `trapnz` or `trapz`.
-    pub fn trap_when(&self, condition: Value, is_true: bool) {
-        let (srcloc, code) = (SourceLoc::new(self.fresh(0).number), TrapCode::unwrap_user(7));
-        let opcode = if is_true { "trapnz" } else { "trapz" };
-        self.lines(&format!("{srcloc} {opcode} {condition}, {code}"), "");
-        let cond = if is_true { "ne" } else { "eq" };
-        let fails = self.compare_in_reference(cond, condition, 0);
-        self.stop_reference_if(fails, trap_number(code, srcloc));
-    }
-
-    /// Ends the block with a `trap`. It has no source location, which Cranelift would lose.
-    pub fn trap(&self) {
-        let (number, code) = (self.fresh(64), TrapCode::unwrap_user(8));
-        let srcloc = SourceLoc::default();
-        let stop =
-            format!("{number} = iconst.i64 {} jump block1({number})", trap_number(code, srcloc));
-        self.lines(&format!("trap {code}"), &stop);
-    }
-
-    fn compare_in_reference(&self, cond: &str, value: Value, bits: u128) -> Value {
-        let [low, high, constant, result] = [64, 64, value.width, 8].map(|width| self.fresh(width));
-        let define = match value.width {
-            128 => format!(
-                "{low} = iconst.i64 {:#x} {high} = iconst.i64 {:#x} {constant} = iconcat {low}, {high}",
-                bits as u64,
-                bits >> 64
-            ),
-            width => format!("{constant} = iconst.i{width} {bits:#x}"),
-        };
-        self.lines("", &format!("{define} {result} = icmp {cond} {value}, {constant}"));
-        result
-    }
-
-    pub fn rem(&self, ty: Int, n: Value, d: impl Operand) -> Value {
-        self.divide(ty, "rem", n, d.value(self, n.width))
-    }
-
-    pub fn div(&self, ty: Int, n: Value, d: impl Operand) -> Value {
-        self.divide(ty, "div", n, d.value(self, n.width))
-    }
-
-    fn divide(&self, ty: Int, stem: &str, n: Value, d: Value) -> Value {
-        let ty = if self.mutates() { ty.other_sign() } else { ty };
-        let (result, spare) = (self.fresh(n.width), self.fresh(n.width));
-        let srcloc = SourceLoc::new(result.number);
-
-        let by_zero = self.compare_in_reference("eq", d, 0);
-        self.stop_reference_if(by_zero, trap_number(TrapCode::INTEGER_DIVISION_BY_ZERO, srcloc));
-        if ty.signed && stem == "div" {
-            let least = self.compare_in_reference("eq", n, 1 << (n.width - 1));
-            let minus_one = self.compare_in_reference("eq", d, mask(n.width));
-            let both = self.fresh(8);
-            self.lines("", &format!("{both} = band {least}, {minus_one}"));
-            self.stop_reference_if(both, trap_number(TrapCode::INTEGER_OVERFLOW, srcloc));
-        }
-        let divide = format!("{srcloc} {result} = {} {n}, {d}", ty.opcode(stem));
-        let (q, r) = if stem == "div" { (result, spare) } else { (spare, result) };
-        let call = format!("{q}, {r} = call fn{}({n}, {d})", u8::from(ty.signed));
-        self.lines(&divide, if n.width == 128 { &call } else { &divide });
-        self.defined(result, Place::Site)
-    }
-
     /// Lets the inputs gather around a number.
     pub fn note_constant(&self, bits: u128) {
         self.program.borrow_mut().constants.push(bits);
-    }
-
-    /// A value that is there already. Recent ones are likelier, so that long chains of facts form.
-    pub fn input(&self, width: u32) -> Value {
-        let pick = || {
-            let pool = self.pool.borrow();
-            let from = if self.dice.one_in(2) { 0 } else { pool.len() - ARGUMENTS };
-            self.dice.pick(&pool[from..])
-        };
-        if width == 128 && !self.dice.one_in(4) {
-            let [low, high] = [pick(), pick()].map(|half| self.resize(false, half, 64));
-            return self.emit(128, format!("iconcat {low}, {high}"));
-        }
-        self.surrounded(self.resize(self.dice.one_in(2), pick(), width), Place::Input)
-    }
-
-    /// Different arguments, of which nothing is known.
-    pub fn arguments<const COUNT: usize>(&self, width: u32) -> [Value; COUNT] {
-        if self.pool.borrow().len() > ARGUMENTS && self.dice.one_in(2) {
-            return [(); COUNT].map(|()| self.input(width));
-        }
-        let first = self.dice.below(ARGUMENTS);
-        std::array::from_fn(|index| {
-            let argument = self.pool.borrow()[(first + index) % ARGUMENTS];
-            let value = match width {
-                128 => self.emit(128, format!("iconcat {}, {argument}", self.input(64))),
-                _ => self.resize(false, argument, width),
-            };
-            self.surrounded(value, Place::Input)
-        })
-    }
-
-    /// Mixes a value into `sum`, an `i64`, so that no later value can cancel it by chance.
-    pub fn mix(&self, sum: Value, value: Value) -> Value {
-        if value.width == 128 {
-            let (low, high) = (self.fresh(64), self.fresh(64));
-            self.line(format!("{low}, {high} = isplit {value}"));
-            return self.mix(self.mix(sum, low), high);
-        }
-        let odd = self.emit(64, "iconst.i64 0x9e3779b97f4a7c15".into());
-        let word = self.resize(false, value, 64);
-        let scaled = self.emit(64, format!("imul {sum}, {odd}"));
-        self.emit(64, format!("iadd {scaled}, {word}"))
-    }
-
-    /// Mixes a value into the checksum.
-    pub fn record(&self, value: Value) {
-        let sum = self.mix(self.emit(64, "load.i64 v4".into()), value);
-        self.line(format!("store {sum}, v4"));
     }
 }
