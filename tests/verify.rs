@@ -1,4 +1,5 @@
-//! `--verify`, and that its machine-code half can fail. The checker's own tests are in `remopt-core`.
+//! `--verify`, and that its machine-code half can fail. The checker's own tests are in
+//! `remopt-core`.
 
 mod corpora;
 mod differences;
@@ -50,7 +51,8 @@ fn each_site_says_how_it_was_checked() {
     }
 }
 
-/// What `--verify` says of a function that has `v9 = v0 % 1000` in its first block, and then `rest`.
+/// What `--verify` says of a function that has `v9 = v0 % 1000` in its first block, and then
+/// `rest`.
 fn report_on(parameter: &str, declarations: &str, rest: &str) -> String {
     let text = format!(
         "function %f(i16, {parameter}) -> i16 tail {{ {declarations}
@@ -93,6 +95,16 @@ fn the_whole_function_says_how_far_it_was_tested() {
 }
 
 #[test]
+fn a_site_without_a_recipe_is_only_tested() {
+    let text = "function %f(i128, i128) -> i128 {
+        block0(v0: i128, v1: i128): v2 = srem v0, v1  return v2 }";
+    assert_contains(
+        &piped(&["--verify", "--constant-time", "--target", "native"], text).success(),
+        &["no recipe to prove", "every site reached", "0 rewrites proved, 1 only tested, 0 wrong"],
+    );
+}
+
+#[test]
 fn what_cannot_be_interpreted_is_named() {
     assert_contains(
         &report_on("i32x8", "", "return v9"),
@@ -109,7 +121,8 @@ fn dangerous_functions_run_safely() {
     for (declarations, rest) in [
         (
             "",
-            "store v9, v1-8  v2 = load.i64 v1  v3 = load.i8x16 notrap v2+15  store v3, v2  return v9",
+            "store v9, v1-8  v2 = load.i64 v1  v3 = load.i8x16 notrap v2+15  store v3, v2
+            return v9",
         ),
         ("fn0 = %f(i16, i64) -> i16 tail", "return_call fn0(v9, v1)"),
         ("fn0 = %abort(i16) -> i16", "v2 = call fn0(v9)  return v2"),

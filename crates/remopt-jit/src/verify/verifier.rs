@@ -64,7 +64,7 @@ impl Verifier {
                 }
             };
             let runnable = progress.suspend(|| self.is_runnable(&target, &isa, console));
-            let mut pass = options.pass(&*isa).check_edits(true);
+            let mut pass = options.pass(&*isa);
             for (item, arguments) in source.functions.iter().zip(&arguments) {
                 let mut edited = item.func.clone();
                 let report = pass.run(&mut edited);
