@@ -27,6 +27,8 @@ const MAX_EVERY: u64 = 400_000_000;
 const MAX_REPEATS: u64 = 256;
 /// For one run of the rewrite.
 const MAX_REWRITE_RUN: u64 = 50_000_000;
+/// How many inputs the search keeps, each with its memory.
+const MAX_NOVEL: usize = 256;
 
 /// The two functions agreed as far as they ran.
 #[derive(Clone, Debug, Default)]
@@ -200,7 +202,8 @@ impl<'a> Pair<'a> {
         if let Stop::Unsupported(inst) = old.stop {
             found.unsupported.get_or_insert(inst);
         }
-        if old.is_novel {
+        if old.is_novel && !found.unreached.is_empty() {
+            self.novel.drain(..self.novel.len().saturating_sub(MAX_NOVEL));
             self.novel.push((arguments.to_vec(), world));
         }
         Ok(())

@@ -2,7 +2,8 @@
 //! memory and callees are made up, and a run stops after a given number of steps.
 //!
 //! `cranelift-interpreter` computes with floats and vectors. The rest is here, since that crate has
-//! no `try_call`, gives addresses a structure of its own, and is too slow for 65,536 runs of a loop.
+//! no `try_call`, gives addresses a structure of its own, and is too slow for 65,536 runs of a
+//! loop.
 
 mod access;
 mod effects;
