@@ -43,7 +43,9 @@ pub fn behind_signs(w: &Writer, g: Given) -> Value {
 pub fn computed(w: &Writer, g: Given) -> Value {
     let mut steps = vec![steady(w, g)];
     let count = w.dice.pick(&[1, 2, 3, 5, 6, 9]);
-    let opcodes = ["select", "bitselect", "select", "iadd", "imul", "bor"];
+    // Not every back end has `bitselect` at 128 bits.
+    let bitwise = if g.ty.width == 128 { "select" } else { "bitselect" };
+    let opcodes = ["select", bitwise, "select", "iadd", "imul", "bor"];
     let favourite = w.dice.pick(&opcodes);
     for _ in 0..count {
         let last = steps[steps.len() - 1];

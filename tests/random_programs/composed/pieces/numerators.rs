@@ -19,7 +19,8 @@ fn of_small(w: &Writer, g: Given, n: Value) -> Value {
 
 pub fn masked(w: &Writer, g: Given) -> Value {
     let (miss, width) = (w.miss(1), u128::from(g.ty.width));
-    let n = match w.dice.below(3) {
+    // Not every back end has a minimum at 128 bits.
+    let n = match w.dice.below(if width == 128 { 2 } else { 3 }) {
         0 => w.and(g.n, if miss == 1 { 1 << (width - 1) | 15 } else { w.dice.pick(&[7, 30, 63]) }),
         1 => w.op(if miss == 1 { "sshr" } else { "ushr" }, g.n, width - w.dice.within(3..=6)),
         _ => w.op(if miss == 1 { "smin" } else { "umin" }, g.n, w.and(g.bound, SMALL)),
