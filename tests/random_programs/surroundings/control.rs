@@ -40,10 +40,17 @@ fn try_call(w: &Writer, value: Value, is_indirect: bool) -> Value {
     result
 }
 
+/// The value, unless it could be an address. Those differ from one run to the next, so no result
+/// may depend on one, and an argument stands in.
+pub fn observable(w: &Writer, value: Value) -> Value {
+    if value.width == 64 { w.pool.borrow()[1] } else { value }
+}
+
 /// For a few values, ends the program by what `leave` writes.
 fn seldom_leave(w: &Writer, value: Value, leave: impl Fn()) -> Value {
     let (exit, next) = (w.block(), w.block());
-    let is_usual = w.and(w.add(w.resize(false, value, 32), w.dice.within(100..400)), 0x1ff);
+    let low = w.resize(false, observable(w, value), 32);
+    let is_usual = w.and(w.add(low, w.dice.within(100..400)), 0x1ff);
     w.line(format!("brif {is_usual}, {next}, {exit}"));
     scoped(w, || {
         w.label(exit, &[]);

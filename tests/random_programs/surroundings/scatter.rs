@@ -10,7 +10,7 @@ use cranelift_codegen::{FinalizedMachReloc, FinalizedRelocTarget, verify_functio
 use remopt_jit::compile::compile;
 
 use super::back_ends::narrow_addresses;
-use super::control::{CONTROLS, Control};
+use super::control::{CONTROLS, Control, observable};
 use super::table::{CALLS, COMPUTATIONS, IDENTITIES, ONLY_COMPILED, Row};
 use super::template;
 use crate::random_programs::composed::sample::any_composition;
@@ -139,7 +139,8 @@ impl Catalogue {
                 return value;
             }
             let surrounding = catalogue.all[position];
-            let result = surrounding.write(w, value);
+            let is_safe = surrounding.keeps_value || place != Place::Result;
+            let result = surrounding.write(w, if is_safe { value } else { observable(w, value) });
             if surrounding.keeps_value || place == Place::Input {
                 return w.resize(w.dice.one_in(2), result, value.width);
             }
