@@ -39,6 +39,7 @@ pub enum Finding {
 }
 
 pub struct Audit {
+    pub back_end: &'static str,
     pub subject: Subject,
     pub findings: Vec<Finding>,
     pub code: Code,
@@ -192,6 +193,7 @@ pub fn rewrite(functions: &[Function], isa: &dyn TargetIsa, options: &[Options])
 pub fn audit(subjects: Vec<Subject>, isa: &dyn TargetIsa) -> Result<Vec<Audit>, String> {
     let contexts: Vec<Context> = subjects.iter().map(|subject| subject.compile(isa)).collect();
     let audit = |((subject, context), code): ((Subject, &Context), Code)| Audit {
+        back_end: isa.name(),
         findings: subject.findings(context, &code),
         subject,
         code,

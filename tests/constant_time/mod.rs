@@ -70,12 +70,12 @@ fn constant_time(hoist: Option<bool>) -> [Options; 3] {
     })
 }
 
-/// Also holds the report to `may_divide`, which is given a function's name.
+/// Also holds the report to `may_divide`, which is given a function's name and its back end's.
 #[track_caller]
-fn assert_no_leak(functions: &[Function], options: &[Options], may_divide: fn(&str) -> bool) {
-    let problem = |Audit { subject, findings, .. }: &Audit| {
+fn assert_no_leak(functions: &[Function], options: &[Options], may_divide: fn(&str, &str) -> bool) {
+    let problem = |Audit { subject, findings, back_end, .. }: &Audit| {
         let mut left = subject.report.still_dividing();
-        let left = left.find(|_| !may_divide(&subject.original.name.to_string()));
+        let left = left.find(|_| !may_divide(&subject.original.name.to_string(), back_end));
         let finding = findings.first().map(|finding| format!("{finding:?}"));
         finding.or(left.map(|site| format!("still divides: {site}")))
     };
@@ -91,34 +91,40 @@ fn read(path: &str) -> Vec<Function> {
 
 #[test]
 fn no_divide_by_a_constant_leaks() {
-    assert_no_leak(&cases::by_constants(), &constant_time(None), |_| false);
+    assert_no_leak(&cases::by_constants(), &constant_time(None), |_, _| false);
 }
 
 #[test]
 fn no_small_range_leaks() {
-    assert_no_leak(&cases::in_small_ranges(), &constant_time(None), |_| false);
+    assert_no_leak(&cases::in_small_ranges(), &constant_time(None), |_, _| false);
 }
 
 #[test]
 fn no_loop_with_a_constant_divisor_leaks() {
     let functions = [cases::in_loops_by_constants(), read("tests/faults/secret-operands.clif")];
-    assert_no_leak(&functions.concat(), &constant_time(None), |_| false);
+    assert_no_leak(&functions.concat(), &constant_time(None), |_, _| false);
 }
 
 #[test]
 fn only_a_narrow_divisor_that_varies_is_left() {
-    let may_divide = |name: &str| name.ends_with("varying") && !name.contains("128");
+    // On Pulley no load moves, so a loaded divisor counts as varying.
+    let may_divide = |name: &str, isa: &str| {
+        let varies = name.ends_with("varying") || (name.ends_with("loaded") && isa == "pulley64");
+        varies && !name.contains("128")
+    };
     assert_no_leak(&cases::in_loops_by_run_time_divisors(), &constant_time(None), may_divide);
 }
 
 #[test]
 fn without_hoisting_the_report_names_what_is_left() {
     let options = &constant_time(Some(false))[..1];
-    assert_no_leak(&cases::in_loops_by_run_time_divisors(), options, |name| !name.contains("128"));
+    assert_no_leak(&cases::in_loops_by_run_time_divisors(), options, |name, _| {
+        !name.contains("128")
+    });
 }
 
 #[test]
 fn no_reviewed_case_leaks() {
     let options = [None, Some(true), Some(false)].map(constant_time).concat();
-    assert_no_leak(&read("tests/clif"), &options, |_| true);
+    assert_no_leak(&read("tests/clif"), &options, |_, _| true);
 }
