@@ -52,6 +52,8 @@ pub(crate) struct Rewrite {
     pub answer: Answer,
     pub counter: Option<SecondCounter>,
     pub guard: Option<Guard>,
+    /// For the self-check: whether the old results stay, to be compared with the new.
+    pub is_compared: bool,
     /// For the self-check: what must hold wherever the answer is used.
     pub checked: Vec<Premise>,
     /// One for each division.

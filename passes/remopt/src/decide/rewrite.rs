@@ -7,7 +7,7 @@ use super::motion::Motion;
 use super::premises;
 use super::proposal::{Basis, Hoist};
 use crate::facts::Facts;
-use crate::find::Division;
+use crate::find::{Division, Idiom};
 use crate::options::Options;
 
 pub(super) fn rewrite(
@@ -32,6 +32,10 @@ pub(super) fn rewrite(
         true => premises::of_question(&proposal.question, &proposal.operands),
         false => Vec::new(),
     };
+    // An idiom that stays for comparison must compile, and at 128 bits Pulley lacks most of its steps.
+    let is_idiom = |member: &Division| !matches!(member.idiom, Idiom::Remainder | Idiom::Quotient);
+    let cannot_stay =
+        options.is_pulley && proposal.question.ty.width > 64 && group.members.iter().any(is_idiom);
     let output =
         |member: Division| Output { is_quotient: member.is_quotient(), demand: member.demand };
     Rewrite {
@@ -43,6 +47,7 @@ pub(super) fn rewrite(
         answer,
         counter: proposal.counter,
         guard,
+        is_compared: options.self_check && !cannot_stay,
         checked,
         outputs: group.members.into_iter().map(output).collect(),
     }

@@ -15,7 +15,12 @@ pub(super) struct Converted<'a> {
 }
 
 impl<'a> Converted<'a> {
-    pub fn new(func: &mut Function, diamond: &'a Diamond, options: &Options) -> Self {
+    pub fn new(
+        func: &mut Function,
+        diamond: &'a Diamond,
+        options: &Options,
+        is_compared: bool,
+    ) -> Self {
         for way in diamond.ways {
             let first = |func: &Function| func.layout.first_inst(way.detour?);
             while let Some(inst) = first(func).filter(|&inst| inst != way.exit.0) {
@@ -25,7 +30,7 @@ impl<'a> Converted<'a> {
         }
         let mut writer = Writer::before(func, options, diamond.branch);
         // Each select is about to be replaced. Only the self-check keeps one, and has it compiled.
-        let select = |[a, b]: [Value; 2]| match options.self_check {
+        let select = |[a, b]: [Value; 2]| match is_compared {
             true => writer.select(diamond.condition, a, b),
             false => writer.ins().select(diamond.condition, a, b),
         };

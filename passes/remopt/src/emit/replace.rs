@@ -36,14 +36,19 @@ impl<'a> Replacer<'a> {
     }
 
     /// Replaces the only result of an instruction. `new` must be in scope there.
-    pub fn value(&mut self, func: &mut Function, old: Value, new: Value) {
+    pub fn value(&mut self, func: &mut Function, old: Value, new: Value, is_compared: bool) {
         let inst = func.dfg.value_def(old).unwrap_inst();
-        if let Some(code) = self.options.self_check() {
+        if is_compared {
             let (copy, srcloc) = (func.dfg.clone_inst(inst), func.srcloc(inst));
             func.layout.insert_inst(copy, inst);
             func.set_srcloc(copy, srcloc);
             let original = func.dfg.first_result(copy);
-            trap_unless_equal(&mut Writer::before(func, self.options, inst), original, new, code);
+            trap_unless_equal(
+                &mut Writer::before(func, self.options, inst),
+                original,
+                new,
+                self.options.self_check_trap,
+            );
         }
         let new = self.hidden(&mut Writer::before(func, self.options, inst), new);
         self.alias(func, old, new);
@@ -60,12 +65,12 @@ impl<'a> Replacer<'a> {
     }
 
     /// Gives a branch, select or trap a condition that is set exactly when its old one is.
-    pub fn condition(&mut self, func: &mut Function, user: Inst, new: Value) {
+    pub fn condition(&mut self, func: &mut Function, user: Inst, new: Value, is_compared: bool) {
         let old = func.dfg.inst_args(user)[0];
         let mut writer = Writer::before(func, self.options, user);
-        if let Some(code) = self.options.self_check() {
+        if is_compared {
             let expected = writer.compare_with(Cond::Ne, old, 0);
-            trap_unless_equal(&mut writer, expected, new, code);
+            trap_unless_equal(&mut writer, expected, new, self.options.self_check_trap);
         }
         let new = self.hidden(&mut writer, new);
         self.operand(func, user, 0, new);

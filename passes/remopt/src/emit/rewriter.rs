@@ -227,7 +227,8 @@ impl<'a> Rewriter<'a> {
                 }
             }
             Demand::Arguments(diamond) => {
-                let converted = Converted::new(func, diamond, self.options);
+                let converted =
+                    Converted::new(func, diamond, self.options, site.rewrite.is_compared);
                 converted.selects.iter().for_each(|&old| self.replace_value(func, site, old, new));
                 self.diamonds.push(converted);
             }
@@ -238,13 +239,15 @@ impl<'a> Rewriter<'a> {
     fn replace_value(&mut self, func: &mut Function, site: &Site<'_>, old: Value, new: Value) {
         let mut writer = site.place.writer(func, self.options);
         let new = writer.resize(new, writer.type_of(old), false);
-        self.replacer.value(func, old, new);
+        self.replacer.value(func, old, new, site.rewrite.is_compared);
     }
 
     fn replace_test(&mut self, func: &mut Function, site: &Site<'_>, test: &Test, outcome: Value) {
         match test.outcome {
             TestOutcome::Value(old) => self.replace_value(func, site, old, outcome),
-            TestOutcome::Condition(user) => self.replacer.condition(func, user, outcome),
+            TestOutcome::Condition(user) => {
+                self.replacer.condition(func, user, outcome, site.rewrite.is_compared)
+            }
         }
     }
 }
