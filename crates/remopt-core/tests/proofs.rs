@@ -370,6 +370,44 @@ fn run_time_recipes_for_every_8_bit_divisor_and_a_sample_of_wider_ones() {
     assert!(proved > 300, "{proved}");
 }
 
+/// The largest operands that the pass guards for, and a generator's constants.
+fn products_by_an_invariant() -> Vec<Question> {
+    let [unsigned, signed] = types(64);
+    let bits = |count: u32| Range::from_unsigned(64, 0, mask(count));
+    let ask = |ty: IntType, divisor_bits: u32, want: Want, (shape, range): (Shape, Range)| {
+        Question { shape, range, want, ..Question::by(ty, Divisor::Invariant(bits(divisor_bits))) }
+    };
+    let product = |ty: IntType, x: u32, z: Option<u32>| {
+        let product = Product::new(ty, bits(x), bits(32), z.map(bits), true).unwrap();
+        (Shape::Product(product), product.range(ty))
+    };
+    let affine = |ty: IntType, a: u128, z: Option<u32>, b: u128| {
+        let sum = Affine::new(ty, a, bits(31), z.map(bits), b).unwrap();
+        (Shape::Affine(sum), sum.range(ty))
+    };
+    vec![
+        ask(unsigned, 32, Want::Remainder, product(unsigned, 32, None)),
+        ask(signed, 31, Want::Remainder, product(signed, 31, Some(32))),
+        ask(signed, 31, Want::Remainder, affine(signed, 1103515245, None, 12345)),
+        ask(unsigned, 31, Want::Test(Cond::Eq, 0), affine(unsigned, 131, Some(8), 1)),
+        ask(unsigned, 31, Want::RemainderAndQuotient, affine(unsigned, 1 << 32, Some(32), 0)),
+        ask(signed, 31, Want::RemainderAndQuotient, affine(signed, 1_000_000_000, Some(32), 0)),
+    ]
+}
+
+#[test]
+fn products_by_an_invariant_are_proved_and_fail_for_larger_divisors() {
+    for question in products_by_an_invariant() {
+        let all = candidates(&question);
+        assert_proved(&question, all.iter().find(|it| it.method == "hoisted-product").unwrap());
+    }
+    let question = products_by_an_invariant()[4];
+    let larger =
+        Question { divisor: Divisor::Invariant(Range::from_unsigned(64, 0, mask(32))), ..question };
+    assert!(candidates(&larger).iter().all(|it| it.method != "hoisted-product"));
+    assert_refuted(&larger, &candidate(&question, "hoisted-product"));
+}
+
 #[test]
 fn the_run_time_plans_for_every_16_bit_divisor() {
     for ty in types(16) {

@@ -376,3 +376,19 @@ fn a_loaded_divisor_is_guarded_or_left_where_the_loop_can_change_it() {
         assert!(site.to_string().ends_with(ending), "{write}: {site}");
     }
 }
+
+/// A second counter would start from a 128-bit divide, which takes a loop of its own.
+#[test]
+fn a_counter_of_128_bits_gets_no_second_one() {
+    let body = "v3 = uextend.i128 v0  v4 = uextend.i128 v1  v5 = iconst.i64 1  v6 = uextend.i128 v5
+        v7 = uextend.i128 v2
+        jump block1(v3)
+        block1(v8: i128): v9 = urem v8, v4  v10 = iadd v8, v6  v11 = icmp ult v10, v7
+        v12 = ireduce.i32 v9  trapz v12, user1
+        brif v11, block1(v10), block2
+        block2: return v12";
+    check(body, true, &["v9: u128 % d: hoisted"]);
+    let narrow =
+        body.replace("uextend.i128 v5", "band v5, v5").replace("uextend.i128 v2", "bor v2, v5");
+    check(&narrow.replace("i128", "i64"), true, &["v9: u64 % d: ring"]);
+}

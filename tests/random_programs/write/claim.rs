@@ -12,6 +12,8 @@ pub enum Claim {
     Absorbed,
     /// The numerator is at most this, read as unsigned.
     AtMost(u128),
+    /// The same, behind a guard.
+    GuessedAtMost(u128),
     /// The numerator stays near the divisor.
     Ring,
     /// The same, behind a guard.
@@ -68,6 +70,7 @@ impl Claim {
         match self {
             Self::Replaced | Self::Absorbed => false,
             Self::AtMost(most) => !is_guarded && question.range.unsigned().1 <= most,
+            Self::GuessedAtMost(most) => is_guarded && question.range.unsigned().1 <= most,
             Self::Ring => !is_guarded && is_ring,
             Self::GuessedRing => is_guarded && is_ring,
             Self::Parts => !is_guarded && has_parts,

@@ -6,7 +6,7 @@ use super::constant::{
 };
 use super::decline::Decline;
 use super::draft::Draft;
-use super::run_time::{chosen, hoisted, hoisted_wide, long, ring, shift};
+use super::run_time::{chosen, hoisted, hoisted_product, hoisted_wide, long, ring, shift};
 use super::strategy::Strategy::{self, Direct, Quotient};
 use crate::question::{Problem, RunTimeProblem};
 
@@ -73,6 +73,7 @@ pub(crate) const METHODS: &[Method] = &[
     run_time("ring", ring::offer),
     run_time("chosen", chosen::offer),
     run_time("hoisted", hoisted::offer),
+    run_time("hoisted-product", hoisted_product::offer),
     run_time("hoisted-wide", hoisted_wide::offer),
     run_time("long", long::offer),
 ];

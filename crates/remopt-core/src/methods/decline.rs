@@ -27,6 +27,7 @@ pub enum Decline {
     NotInvariant,
     NotChosen,
     NotRing,
+    NoParts,
     Inexact { bits: u32, error: u128, limit: u128 },
 }
 
@@ -54,6 +55,7 @@ impl fmt::Display for Decline {
             Self::NotInvariant => "the divisor is not invariant in a loop",
             Self::NotChosen => "the divisor is not one of two constants",
             Self::NotRing => "the numerator is not known to be below twice the divisor",
+            Self::NoParts => "the numerator is not known to be a product",
             Self::Inexact { bits, error, limit } => {
                 return write!(f, "at F = {bits} the error {error} is not below {limit}");
             }

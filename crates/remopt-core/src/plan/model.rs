@@ -80,12 +80,12 @@ pub(super) fn estimate(recipe: &Recipe, question: &Question, table: &CostTable) 
     });
     let least = if multiplies_high { table.least_with_high_multiply } else { 0.0 };
     // A live quotient usually feeds the next iteration, while the remainder is only stored.
-    let latency = recipe
-        .quotient
-        .map_or(ready[recipe.result], |q| (3.0 * ready[q] + ready[recipe.result]) / 4.0);
+    let quotient = recipe.quotient.filter(|_| !question.setting.awaits_remainder);
+    let latency =
+        quotient.map_or(ready[recipe.result], |q| (3.0 * ready[q] + ready[recipe.result]) / 4.0);
     Cost {
         latency: latency.max(0.0),
-        last_result: ready[recipe.result].max(recipe.quotient.map_or(0.0, |q| ready[q])),
+        last_result: ready[recipe.result].max(quotient.map_or(0.0, |q| ready[q])),
         set_up,
         pace: question.setting.pace,
         throughput: issuing.max(busy.multiplier).max(busy.shifter).max(least),

@@ -22,7 +22,8 @@ impl Stock {
     pub fn new(question: &Question, optimising: bool) -> Option<Self> {
         let ty = question.ty;
         let range = Range::full(ty.width);
-        let setting = Setting { pace: question.setting.pace, ..Setting::default() };
+        let Setting { pace, awaits_remainder, .. } = question.setting;
+        let setting = Setting { pace, awaits_remainder, ..Setting::default() };
         let divisor = question.divisor.as_constant();
         let blind = Question {
             range,

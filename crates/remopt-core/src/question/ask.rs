@@ -37,6 +37,8 @@ pub struct Setting {
     /// Constants that take several instructions can be built ahead of a loop.
     pub in_loop: bool,
     pub pace: Pace,
+    /// Of a pair on a chain, the loop waits for the remainder and not for the quotient.
+    pub awaits_remainder: bool,
     /// Another test of the numerator has a divisor with the same odd part, so one multiply by
     /// its inverse serves both.
     pub shares_inverse: bool,

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use remopt_core::Strategy;
 use remopt_core::plan::Cost;
 use remopt_core::question::{Divisor, Question, Shape, Want};
+use remopt_core::recipe::Input;
 
 use super::edits::{Answer, Fallback, Guard, Premise};
 use super::groups::Group;
@@ -71,7 +72,8 @@ impl Chooser<'_> {
             let premises = proposal.guarded_premises();
             let score = excess(&plan) + GUARD_SCORE * premises.len() as f32;
             let proved_score = proved_excess + plan.stock.map_or(0.0, Cost::score);
-            let is_better = score < least.min(proved_excess - GUESS_MARGIN * proved_score);
+            let margin = if shares_reciprocal(&proposal, unguarded) { 0.0 } else { GUESS_MARGIN };
+            let is_better = score < least.min(proved_excess - margin * proved_score);
             let compares_divisor = premises.iter().any(|it| matches!(it, Premise::AsGuessed(_)));
             let answer =
                 Answer::Value(Box::new(Plan { is_guarded: true, compares_divisor, ..plan }));
@@ -86,15 +88,15 @@ impl Chooser<'_> {
         best.map(|(_, choice)| choice).ok_or(loser)
     }
 
-    /// What runs where a guess fails: Cranelift's divide if the divisor is a variable that it can
-    /// divide by, and else the recipe for the `unguarded` question.
+    /// What runs where a guess fails: Cranelift's divide, or the recipe for the `unguarded` question.
     fn fallback(
         &mut self,
         group: &Group,
         guessed: &Proposal,
         unguarded: Option<Question>,
     ) -> Option<Fallback> {
-        match guessed.operands.divisor.filter(|_| guessed.question.ty.width <= 64) {
+        let may_divide = guessed.question.ty.width <= 64 && !shares_reciprocal(guessed, unguarded);
+        match guessed.operands.divisor.filter(|_| may_divide) {
             Some(divisor) => allows_fallback_divide(group).then_some(Fallback::Divide(divisor)),
             None => {
                 let plan = self.plan(Question { shape: Shape::Plain, ..unguarded? })?;
@@ -167,6 +169,15 @@ impl Chooser<'_> {
         };
         (!answer.plans().any(repays)).then_some(Reason::FewTrips)
     }
+}
+
+/// Whether a guess at the shape of a numerator has a hoisted recipe to fall back on. Such a guess can
+/// fail on every trip, as for a modulus of 61 bits, and then costs only two jumps.
+fn shares_reciprocal(guessed: &Proposal, unguarded: Option<Question>) -> bool {
+    guessed.question.shape != Shape::Plain
+        && guessed.counter.is_none()
+        && guessed.hoist.as_ref().is_some_and(|hoist| hoist.input == Input::Divisor)
+        && unguarded.is_some_and(|question| matches!(question.divisor, Divisor::Invariant(_)))
 }
 
 /// The cycles that a hoisted recipe saves over the in-line long division of 128 bits.

@@ -27,6 +27,8 @@ pub(super) struct Group {
     pub is_opaque: bool,
     pub dependents: Dependents,
     pub pace: Pace,
+    /// Of a pair on a chain, the loop waits for the remainder alone, as in a long division.
+    pub awaits_remainder: bool,
 }
 
 #[derive(PartialEq, Eq, Hash)]
@@ -65,6 +67,7 @@ pub(super) fn groups(facts: &Facts<'_>, divisions: Vec<Division>) -> Vec<Group> 
             is_opaque: false,
             dependents,
             pace,
+            awaits_remainder: false,
         });
     }
     groups
@@ -95,6 +98,11 @@ impl Group {
         let results = self.members.iter().map(|member| member.first.result);
         self.dependents = estimates.dependents(&results.collect::<Vec<_>>(), around);
         self.pace = estimates.pace(numerator, &self.dependents, around);
+        if self.pace == Pace::Latency && self.want() == Want::RemainderAndQuotient {
+            let remainders = self.members.iter().filter(|member| !member.is_quotient());
+            let results: Vec<Value> = remainders.map(|member| member.site().1).collect();
+            self.awaits_remainder = estimates.dependents(&results, around).contains(numerator);
+        }
     }
 
     fn has_opaque_operands(&self, Context { facts, estimates, .. }: Context<'_>) -> bool {

@@ -8,7 +8,9 @@ use remopt_core::recipe::Input;
 
 use super::edits::Premise;
 use super::groups::Group;
+use super::products;
 use super::proposal::{Basis, Context, Hoist, Proposal};
+use super::rings::Rings;
 use super::traps::allows_fallback_divide;
 use crate::ir::insts::{definition, without_operands};
 use crate::ir::{Formula, FormulaTerm, Loop, Map};
@@ -121,7 +123,9 @@ impl Hoisting {
         hoisted.question.setting.runs_long = runs >= LONG_RUN;
         let narrowed = likely_bounds(cx, group, &hoisted.question)
             .and_then(|(numerators, divisors)| narrow(&hoisted, numerators, divisors));
-        [hoisted].into_iter().chain(narrowed).collect()
+        let from_parts = products::by_invariant(cx, group, &hoisted);
+        let ring = Rings { cx, group, plain: &hoisted }.guessed_beside_reciprocal();
+        [hoisted].into_iter().chain([narrowed, from_parts, ring].into_iter().flatten()).collect()
     }
 }
 

@@ -14,6 +14,7 @@ mod hoisting;
 mod learning;
 mod ledger;
 mod motion;
+mod parts;
 mod planner;
 mod premises;
 mod products;

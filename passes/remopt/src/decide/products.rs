@@ -1,41 +1,25 @@
-//! Proposals for a constant divisor that start from the parts of the numerator: `a * x + z + b`, the
+//! Proposals that start from the parts of the numerator: `a * x + z + b`, the
 //! step of a generator or a rolling hash, and `x * y + z`, a modular product.
 //!
 //! Programs keep such operands small, but seldom provably. Where a loop waits for the product, a
 //! guard that tests them costs far less than it gains.
 
-use cranelift_codegen::ir::{Opcode, Value};
+use cranelift_codegen::ir::Value;
 use remopt_core::arith::bits::{self, IntType, mask};
 use remopt_core::arith::range::Range;
-use remopt_core::question::{Affine, Product, Question, Shape, Want};
+use remopt_core::question::{Affine, Divisor, Pace, Product, Question, Shape};
 use remopt_core::recipe::Input;
 
 use super::edits::{Operands, Premise};
 use super::groups::Group;
+use super::parts::{Parts, Scale, readings};
 use super::proposal::{Basis, Context, Hoist, Proposal};
-use crate::facts::Term;
-use crate::ir::insts::{definition, unary};
+use crate::ir::insts::unary;
 
-/// Enough for `((x << 5) - x + z) + b`.
-const MAX_DEPTH: u32 = 4;
 /// The bits of an operand that is guessed to be small. Data seldom straddles this bound.
 const SMALL_BITS: u32 = 32;
 
-#[derive(Clone, Copy)]
-enum Scale {
-    /// With the offset.
-    Constant(u128, u128),
-    Value(Value),
-}
-
-#[derive(Clone, Copy)]
-struct Parts {
-    factor: Value,
-    scale: Scale,
-    addend: Option<Value>,
-}
-
-struct Reader<'a> {
+struct Proposer<'a> {
     cx: Context<'a>,
     group: &'a Group,
     plain: &'a Proposal,
@@ -48,77 +32,46 @@ pub(super) fn proposals(
     plain: &Proposal,
     d: u128,
 ) -> Vec<Proposal> {
-    let (facts, reader) = (cx.facts, Reader { cx, group, plain });
-    let numerator = facts.source(plain.operands.numerator);
-    if plain.question.ty.width > 64
-        || plain.question.want == Want::Quotient
-        || d.is_power_of_two()
-        || definition(facts.func, numerator).is_none()
-    {
-        return Vec::new();
-    }
-    let sums = (1..=MAX_DEPTH).rev().filter_map(|depth| reader.sum(depth));
-    let readings: Vec<Parts> = reader.product().into_iter().chain(sums).collect();
-    let proved = readings.iter().find_map(|&parts| reader.propose(parts, Vec::new()));
+    let proposer = Proposer { cx, group, plain };
+    let readings = if d.is_power_of_two() { Vec::new() } else { readings(cx, group) };
+    let proved = readings.iter().find_map(|&parts| proposer.propose(parts, Vec::new()));
+    let factor_bits = bits::length(d).min(SMALL_BITS + 1);
     let guessed = readings.first().into_iter().flat_map(|&parts| {
-        [true, false].map(|signed| reader.propose(parts, reader.guesses(parts, d, signed)?))
+        [true, false].map(|signed| {
+            let guesses = proposer.guesses(parts, factor_bits, signed)?;
+            let may_guess = !guesses.is_empty() && !plain.question.want.has_quotient();
+            may_guess.then(|| proposer.propose(parts, guesses))?
+        })
     });
     proved.into_iter().chain(guessed.flatten()).collect()
 }
 
-impl Reader<'_> {
+/// The proposal for an invariant divisor, from the one that hoists its reciprocal.
+pub(super) fn by_invariant(cx: Context<'_>, group: &Group, hoisted: &Proposal) -> Option<Proposal> {
+    let (proposer, ty) = (Proposer { cx, group, plain: hoisted }, hoisted.question.ty);
+    if group.pace != Pace::Latency
+        || (hoisted.question.want.has_quotient() && !group.awaits_remainder)
+    {
+        return None;
+    }
+    let parts = *readings(cx, group).first()?;
+    // The recipe needs `d·(x + z)` to fit a word, and a signed numerator has a bit less.
+    let is_bare =
+        parts.addend.is_none() && matches!(parts.scale, Scale::Value(_) | Scale::Constant(_, 0));
+    let bits = if is_bare && !ty.signed { SMALL_BITS } else { SMALL_BITS - 1 };
+    let mut guesses = proposer.guesses(parts, bits, false)?;
+    let (divisors, bound) = (hoisted.question.divisor.range(ty.width), small(ty, bits, false));
+    if !divisors.is_within(bound) {
+        guesses.push(Premise::Within(hoisted.operands.divisor?, bound));
+    }
+    let mut proposal = proposer.propose(parts, guesses)?;
+    proposal.question.divisor = Divisor::Invariant(divisors.intersect(bound)?);
+    Some(proposal)
+}
+
+impl Proposer<'_> {
     fn is_awaited(&self, value: Value) -> bool {
         self.group.dependents.contains(value)
-    }
-
-    /// Only an instruction with one use disappears with the rewrite. A written-out remainder is not
-    /// looked through, because its own rewrite removes the values that it is made of.
-    fn opens(&self, value: Value) -> bool {
-        let is_own = value == self.plain.operands.numerator
-            && self.cx.facts.uses.of(value).nth(self.group.members.len()).is_none();
-        (is_own || self.cx.facts.uses.only(value).is_some())
-            && definition(self.cx.facts.func, value).is_some()
-            && !self.cx.facts.is_written_out(value)
-    }
-
-    fn sum(&self, depth: u32) -> Option<Parts> {
-        let sum =
-            self.cx.facts.sum(self.plain.operands.numerator, depth, &|value| self.opens(value));
-        let (factor, scale, addend) = match sum.terms[..] {
-            [(Term::Value(x), scale)] => (x, scale, None),
-            [(Term::Value(x), scale), (Term::Value(z), 1)]
-            | [(Term::Value(z), 1), (Term::Value(x), scale)] => (x, scale, Some(z)),
-            _ => return None,
-        };
-        (scale != 1).then_some(Parts { factor, scale: Scale::Constant(scale, sum.offset), addend })
-    }
-
-    fn product(&self) -> Option<Parts> {
-        let (facts, numerator) = (self.cx.facts, self.plain.operands.numerator);
-        let multiplied = |value: Value, addend: Option<Value>| {
-            let (Opcode::Imul, [a, b]) =
-                definition(facts.func, value).filter(|_| self.opens(value))?
-            else {
-                return None;
-            };
-            let is_invariant = |value: Value| {
-                self.group.innermost.is_some_and(|around| facts.invariant(value, around).is_some())
-            };
-            let (factor, scale) =
-                if self.is_awaited(b) || is_invariant(a) { (b, a) } else { (a, b) };
-            // A scale with a chain of its own, as the square in a modular power has, sets the pace.
-            let is_slow = self.group.is_likely_residue(self.cx, scale)
-                && self.group.innermost.is_some_and(|around| {
-                    !is_invariant(scale)
-                        && self.cx.estimates.dependents(&[scale], around).contains(scale)
-                });
-            (facts.with_constant([a, b]).is_none() && !self.is_awaited(scale) && !is_slow)
-                .then_some(Parts { factor, scale: Scale::Value(scale), addend })
-        };
-        match definition(facts.func, numerator).filter(|_| self.opens(numerator))? {
-            (Opcode::Iadd, [a, b]) => multiplied(a, Some(b)).or_else(|| multiplied(b, Some(a))),
-            _ => multiplied(numerator, None),
-        }
     }
 
     fn range(&self, value: Value) -> Range {
@@ -127,12 +80,12 @@ impl Reader<'_> {
 
     /// Bounds on the operands of a product that the loop waits for. Unless `signed`, they rule out
     /// negative values too, which is guessed only of operands whose sign does not vary with the data.
-    fn guesses(&self, parts: Parts, d: u128, signed: bool) -> Option<Vec<Premise>> {
-        let (facts, Question { ty, want, .. }) = (self.cx.facts, self.plain.question);
+    fn guesses(&self, parts: Parts, factor_bits: u32, signed: bool) -> Option<Vec<Premise>> {
+        let (facts, Question { ty, .. }) = (self.cx.facts, self.plain.question);
         let around = self.group.innermost?;
         let is_residue =
             self.is_awaited(parts.factor) && self.group.is_likely_residue(self.cx, parts.factor);
-        if !is_residue || ty.width != 64 || (signed && !ty.signed) || want.has_quotient() {
+        if !is_residue || ty.width != 64 || (signed && !ty.signed) {
             return None;
         }
 
@@ -140,6 +93,8 @@ impl Reader<'_> {
             let inner = unary(facts.func, value).map_or(value, |(_, inner)| inner);
             facts.counter(facts.disjoint_offset(inner).0).is_some()
                 || facts.invariant(value, around).is_some()
+                // The limbs of a long number all have one sign.
+                || self.group.awaits_remainder
         };
         let scale = match parts.scale {
             Scale::Value(scale) => Some(scale),
@@ -152,9 +107,7 @@ impl Reader<'_> {
         };
         let others = scale.into_iter().chain(parts.addend).map(|value| (value, SMALL_BITS));
         let mut guesses = Vec::new();
-        for (value, bits) in
-            [(parts.factor, bits::length(d).min(SMALL_BITS + 1))].into_iter().chain(others)
-        {
+        for (value, bits) in [(parts.factor, factor_bits)].into_iter().chain(others) {
             let (range, bound) = (self.range(value), small(ty, bits, signed));
             if range.is_within(small(ty, bits.max(SMALL_BITS), signed))
                 && (value != parts.factor || range.is_within(bound))
@@ -167,7 +120,7 @@ impl Reader<'_> {
             }
             guesses.push(Premise::Within(value, bound));
         }
-        (!guesses.is_empty()).then_some(guesses)
+        Some(guesses)
     }
 
     fn propose(&self, parts: Parts, guesses: Vec<Premise>) -> Option<Proposal> {
@@ -184,7 +137,7 @@ impl Reader<'_> {
                 _ => range,
             })
         };
-        let (ty, mut hoist) = (self.plain.question.ty, None);
+        let (ty, mut hoist) = (self.plain.question.ty, self.plain.hoist.clone());
         let mut operands = Operands { factor: Some(factor), addend, ..self.plain.operands };
         let (shape, total) = match scale {
             Scale::Constant(scale, offset) => {
@@ -192,18 +145,21 @@ impl Reader<'_> {
                 (Shape::Affine(affine), affine.range(ty))
             }
             Scale::Value(scale) => {
-                hoist = self.group.innermost.and_then(|ahead_of| {
-                    let basis = Basis::Proved(self.cx.facts.invariant(scale, ahead_of)?);
-                    Some(Hoist { ahead_of, input: Input::Scale, basis })
-                });
-                operands.scale = Some(scale);
-                let product = Product::new(
-                    ty,
-                    range(factor),
-                    range(scale),
-                    addend.map(range),
-                    hoist.is_some(),
-                )?;
+                let (facts, early) = (self.cx.facts, self.cx.facts.source(scale));
+                let is_early = match &hoist {
+                    // The set-up is the divisor's, and can read what is in scope there anyway.
+                    Some(of_divisor) => facts.is_defined_ahead(early, of_divisor.ahead_of),
+                    None => {
+                        hoist = self.group.innermost.and_then(|ahead_of| {
+                            let basis = Basis::Proved(facts.invariant(scale, ahead_of)?);
+                            Some(Hoist { ahead_of, input: Input::Scale, basis })
+                        });
+                        hoist.is_some()
+                    }
+                };
+                operands.scale = Some(early);
+                let product =
+                    Product::new(ty, range(factor), range(scale), addend.map(range), is_early)?;
                 (Shape::Product(product), product.range(ty))
             }
         };
@@ -212,7 +168,12 @@ impl Reader<'_> {
             range: total.intersect(self.plain.question.range)?,
             ..self.plain.question
         };
-        Some(Proposal { hoist, guesses, ..Proposal::new(question, operands) })
+        Some(Proposal {
+            hoist,
+            guesses,
+            runs: self.plain.runs,
+            ..Proposal::new(question, operands)
+        })
     }
 }
 

@@ -4,7 +4,7 @@
 use cranelift_codegen::ir::{Opcode, Value};
 use remopt_core::arith::bits::{mask, sign_bit};
 use remopt_core::arith::range::Range;
-use remopt_core::question::{Question, Shape};
+use remopt_core::question::{Pace, Question, Shape};
 
 use super::edits::{Operands, Premise};
 use super::groups::Group;
@@ -15,6 +15,10 @@ use crate::ir::insts::{definition, only_result};
 
 /// The longest step that is guessed to stay in a ring.
 const MAX_STEPS: u128 = 8;
+/// The greatest constant that a rising divisor is guessed to outgrow early in its loop.
+const MAX_OUTGROWN: u128 = 1000;
+/// A value of no more bits is probably a character or a digit.
+const CHARACTER_BITS: u32 = 16;
 /// How many operations deep a numerator is read as a sum.
 const MAX_DEPTH: u32 = 3;
 
@@ -116,6 +120,20 @@ impl Rings<'_> {
         let is_near = [offset, first]
             .into_iter()
             .any(|offset| offset.min(question.ty.negate(offset)) <= MAX_STEPS);
+        // The divisor soon outgrows what is added, as in the Josephus problem.
+        let is_invariant = |&value: &Value| {
+            self.group.innermost.is_some_and(|around| facts.invariant(value, around).is_some())
+        };
+        let mut varying = added.iter().filter(|value| !is_invariant(value));
+        if self.cx.estimates.rising_counter(divisor).is_some()
+            && (divisors, subtracted.len()) == (0, 0)
+            && offset.min(question.ty.negate(offset)) <= MAX_OUTGROWN
+            && varying.next().is_some_and(|&value| is_residue(value))
+            && varying.next().is_none()
+        {
+            let guesses = vec![Premise::Below { value: numerator, divisor }];
+            return Some(Proposal { guesses, ..self.shaped(Shape::Reduced, None) });
+        }
         let is_likely = match (divisors, &added[..], &subtracted[..]) {
             (0, &[index], [])
                 if constant.is_none() && self.cx.estimates.likely_spans(index, divisor) =>
@@ -124,6 +142,9 @@ impl Rings<'_> {
             }
             (0, &[index], []) => (1..=MAX_STEPS).contains(&offset) && is_residue(index),
             (0, &[a, b], []) => offset == 0 && is_residue(a) && is_residue(b) && self.keeps_signs(),
+            (0, [_, _, _], []) if constant.is_some() => {
+                offset == 0 && added.iter().all(|&each| is_residue(each)) && self.keeps_signs()
+            }
             (1, &[a], _) if constant.is_some() => {
                 is_near
                     && subtracted.len() <= 1
@@ -140,8 +161,10 @@ impl Rings<'_> {
         let (base, step) = facts.offset(numerator);
         let (proposal, guess) = match constant {
             Some(d) => {
-                let most =
-                    d.checked_mul(2).filter(|&twice| twice <= sign_bit(question.ty.width))? - 1;
+                let periods = if added.len() == 3 { 3 } else { 2 };
+                let largest =
+                    mask(question.ty.width - u32::from(question.ty.signed || periods == 2));
+                let most = d.checked_mul(periods).map(|end| end - 1).filter(|&it| it <= largest)?;
                 let bound = Range::from_unsigned(question.ty.width, 0, most);
                 let range =
                     question.range.intersect(bound).filter(|&range| range != question.range)?;
@@ -159,6 +182,34 @@ impl Rings<'_> {
             ),
         };
         Some(Proposal { guesses: vec![guess], ..proposal })
+    }
+
+    /// A residue plus a character or an invariant, as in `(h * b % m + c) % m`. That is less sure than
+    /// the guesses above, so `plain` is the hoisted proposal, whose recipe serves where it fails.
+    pub fn guessed_beside_reciprocal(&self) -> Option<Proposal> {
+        let (facts, question) = (self.cx.facts, self.plain.question);
+        let Divide { numerator, divisor, .. } = self.group.leader().first;
+        let (Opcode::Iadd, [a, b]) = definition(facts.func, facts.source(numerator))? else {
+            return None;
+        };
+        // Where nothing waits for the result, the guess has little to gain.
+        if question.want.has_quotient()
+            || question.ty.width > 64
+            || self.group.pace == Pace::Throughput
+        {
+            return None;
+        }
+        let is_residue = |value: Value| self.group.is_likely_residue(self.cx, value);
+        let is_small = |value: Value| {
+            self.range(value).magnitudes(true).1 >> CHARACTER_BITS == 0
+                || self.group.innermost.is_some_and(|of| facts.invariant(value, of).is_some())
+        };
+        let is_likely = [(a, b), (b, a)].into_iter().any(|(x, y)| is_residue(x) && is_small(y));
+        (is_likely && self.keeps_signs()).then(|| Proposal {
+            question: Question { shape: Shape::BelowTwice, ..question },
+            guesses: vec![Premise::BelowTwice { value: numerator, divisor }],
+            ..self.plain.clone()
+        })
     }
 
     /// The numerator as a sum and difference of values, of which some may be the divisor.

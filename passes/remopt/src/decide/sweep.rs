@@ -203,6 +203,7 @@ impl Sweep<'_> {
         let setting = Setting {
             in_loop: group.innermost.is_some() && self.cx.options.builds_constants_outside_loops(),
             pace: group.pace,
+            awaits_remainder: group.awaits_remainder,
             shares_inverse: self.inverse(group).is_some_and(|inverse| self.inverses[&inverse] > 1),
             runs_long: false,
         };
@@ -249,7 +250,10 @@ impl Sweep<'_> {
         };
         all.extend(rings.guessed());
         // A shape only adds recipes to those of the plain question.
-        if !all.iter().any(|each| each.guesses.is_empty() && each.question.shape != Shape::Plain) {
+        let is_shaped = |each: &Proposal| {
+            each.guarded_premises().is_empty() && each.question.shape != Shape::Plain
+        };
+        if !all.iter().any(is_shaped) {
             all.insert(0, plain);
         }
         all

@@ -4,7 +4,7 @@ use cranelift_codegen::entity::EntityRef;
 use cranelift_codegen::ir::{Function, InstBuilder, Value};
 use remopt_core::arith::bits::Cond;
 use remopt_core::question::{Question, Want};
-use remopt_core::recipe::Input;
+use remopt_core::recipe::{Input, Shift};
 
 use super::counters::Ring;
 use super::diamonds::Converted;
@@ -219,6 +219,12 @@ impl<'a> Rewriter<'a> {
         match &output.demand {
             Demand::Unused(_) => {}
             Demand::Value(old) => self.replace_value(func, site, *old, new),
+            &Demand::Shifted(old, amount) => {
+                let mut writer = site.place.writer(func, self.options);
+                let low = writer.resize(new, writer.type_of(old), false);
+                let shifted = writer.shift(Shift::Left, low, amount);
+                self.replacer.value(func, old, shifted, site.rewrite.is_compared);
+            }
             Demand::Tests(tests) => {
                 for test in tests {
                     let mut writer = site.place.writer(func, self.options);
@@ -235,7 +241,7 @@ impl<'a> Rewriter<'a> {
         }
     }
 
-    /// Only a floored remainder or a test's outcome can change its width, and neither is negative.
+    /// Only a floored remainder or a test's outcome can be widened, and neither is negative.
     fn replace_value(&mut self, func: &mut Function, site: &Site<'_>, old: Value, new: Value) {
         let mut writer = site.place.writer(func, self.options);
         let new = writer.resize(new, writer.type_of(old), false);

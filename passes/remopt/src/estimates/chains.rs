@@ -50,16 +50,20 @@ impl Estimates<'_> {
                     }
                 };
                 dfg.inst_results(user).iter().copied().take(MAX_DEPENDENTS).for_each(&mut reach);
-                let is_condition = dfg
+                let is_first_operand = dfg
                     .inst_args(user)
                     .first()
                     .is_some_and(|&arg| dfg.resolve_aliases(arg) == value);
+                if is_first_operand && dfg.insts[user].opcode().can_store() {
+                    self.loads_of_stored(user, of).into_iter().for_each(&mut reach);
+                }
                 if dfg.insts[user].opcode().is_branch() {
                     let leaves = |call: &BlockCall| {
                         !self.facts.structure.contains(of, call.block(&dfg.value_lists))
                     };
-                    let ends =
-                        is_condition && destinations(self.func, user).iter().take(2).any(leaves);
+                    // The first operand of a branch is its condition.
+                    let ends = is_first_operand
+                        && destinations(self.func, user).iter().take(2).any(leaves);
                     self.for_each_parameter_fed(user, value, of, &mut reach);
                     found.ends_loop |= ends;
                     found.ends_search |= ends && loaded;

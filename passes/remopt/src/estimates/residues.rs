@@ -5,7 +5,7 @@ use cranelift_codegen::ir::{Inst, InstructionData, Opcode, Value};
 use remopt_core::arith::bits;
 
 use super::store::Estimates;
-use crate::facts::Point;
+use crate::facts::{Part, Point};
 use crate::ir::insts::{address, cond, defining, definition, is_divide, only_result, unary, width};
 
 /// How many values back the origin of a value is looked for.
@@ -31,12 +31,8 @@ impl Estimates<'_> {
         let mut pending = vec![self.facts.source(value)];
         (0..MAX_ORIGINS).any(|index| {
             let Some(&value) = pending.get(index) else { return false };
-            if let Some((Opcode::Urem | Opcode::Srem, [_, by])) = definition(self.func, value) {
-                return self.likely_same(by, divisor)
-                    || self
-                        .facts
-                        .constant(by)
-                        .is_some_and(|by| Some(by) == self.facts.constant(divisor));
+            if let Some(by) = self.divisor_of_remainder(value) {
+                return self.is_likely_divisor(by, divisor);
             }
             let inputs = match (defining(self.func, value), unary(self.func, value)) {
                 (Some(InstructionData::Load { .. }), _) => {
@@ -61,6 +57,33 @@ impl Estimates<'_> {
             }
             false
         })
+    }
+
+    fn divisor_of_remainder(&self, value: Value) -> Option<Value> {
+        match (definition(self.func, value), self.facts.written_out(value)) {
+            (Some((Opcode::Urem | Opcode::Srem, [_, by])), _) => Some(by),
+            (_, Some((divide, Part::Whole | Part::Truncated))) => {
+                Some(self.func.dfg.inst_args(divide)[1])
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether two divisors are equal, or are one rising counter a few steps apart.
+    fn is_likely_divisor(&self, by: Value, divisor: Value) -> bool {
+        self.likely_same(by, divisor)
+            || self.facts.constant(by).is_some_and(|by| Some(by) == self.facts.constant(divisor))
+            || self.rising_counter(by).is_some_and(|it| Some(it) == self.rising_counter(divisor))
+    }
+
+    /// The rising induction variable that the value follows, perhaps extended or a constant away.
+    pub fn rising_counter(&self, value: Value) -> Option<Value> {
+        let narrow = match unary(self.func, self.facts.source(value)) {
+            Some((Opcode::Uextend | Opcode::Sextend | Opcode::Ireduce, inner)) => inner,
+            _ => value,
+        };
+        let (base, _) = self.facts.disjoint_offset(narrow);
+        self.facts.counter(base).is_some_and(|counter| counter.step > 0).then_some(base)
     }
 
     /// Whether the value is a counter whose loop moves it about as far as the divisor.

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use cranelift_codegen::ir::{Function, Inst, Value};
 
-use crate::facts::Facts;
+use crate::facts::{Facts, Sum};
 use crate::ir::insts::{is_load, is_pure};
 use crate::ir::{Loop, Map};
 
@@ -21,6 +21,8 @@ pub(crate) struct Estimates<'a> {
 pub(super) struct Cache {
     pub trips: Map<Loop, f32>,
     pub work: Map<Loop, usize>,
+    /// The loads of each loop, with their addresses.
+    pub loads: Map<Loop, Vec<(Inst, Sum)>>,
     /// Each argument of a branch with the parameter that receives it, sorted by argument.
     pub passed: Map<Inst, Vec<(Value, Value)>>,
 }

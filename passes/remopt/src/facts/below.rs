@@ -3,12 +3,12 @@
 //! A block parameter is below `d` if all that it receives is. Assuming so while checking is an
 //! induction over the execution, which is sound if `d` is the same throughout.
 
-use cranelift_codegen::ir::{Opcode, Value};
-use remopt_core::arith::bits::Cond;
+use cranelift_codegen::ir::{Inst, Opcode, Value};
+use remopt_core::arith::bits::{Cond, length};
 
 use super::knowledge::{Facts, Point, Relation};
 use super::rules::{Rule, rule};
-use crate::ir::insts::{block_of, definition};
+use crate::ir::insts::{block_of, definition, width};
 
 /// How many values one proof may visit.
 const BUDGET: u32 = 64;
@@ -19,6 +19,8 @@ struct Proof<'a> {
     /// Whether the divisor's unsigned reading is its size.
     is_size: bool,
     least: u128,
+    /// A range is cached for good, so that of the carry must wait until its remainder is matched.
+    uses_ranges: bool,
     assumed: Vec<Value>,
     budget: u32,
 }
@@ -27,18 +29,58 @@ impl Facts<'_> {
     pub fn is_below(&self, value: Value, divisor: Value, signed: bool, point: Point) -> bool {
         let range = self.range(divisor, point);
         let mut proof = Proof {
-            facts: self,
-            divisor: self.source(divisor),
             is_size: !signed || range.is_non_negative(),
             least: range.magnitudes(signed).0.max(1),
-            assumed: Vec::new(),
-            budget: BUDGET,
+            uses_ranges: true,
+            ..Proof::unsigned(self, divisor)
         };
         proof.holds(value, point)
     }
+
+    /// Whether the quotient of a `udiv` has at most so many bits.
+    pub fn quotient_fits(&self, divide: Inst, bits: u32) -> bool {
+        Proof::unsigned(self, self.func.dfg.inst_args(divide)[1]).quotient_fits(divide, bits)
+    }
 }
 
-impl Proof<'_> {
+impl<'a> Proof<'a> {
+    fn unsigned(facts: &'a Facts<'a>, divisor: Value) -> Self {
+        Self {
+            facts,
+            divisor: facts.source(divisor),
+            is_size: true,
+            least: facts.constant(divisor).unwrap_or(1).max(1),
+            uses_ranges: false,
+            assumed: Vec::new(),
+            budget: BUDGET,
+        }
+    }
+
+    /// In a long division the numerator is `carry·base + limb`, with `limb < base`. If the carry is
+    /// below `d`, that is below `d·base`, and wrapping only lowers it. So the quotient is below `base`.
+    fn quotient_fits(&mut self, divide: Inst, bits: u32) -> bool {
+        let (numerator, point) = (self.facts.func.dfg.inst_args(divide)[0], Point::Before(divide));
+        self.facts
+            .carry_and_base(numerator, point)
+            .is_some_and(|(carry, base)| length(base - 1) <= bits && self.holds(carry, point))
+    }
+
+    /// Whether the value is `n - q·d`, where `q` is the quotient or as many of its bits as it has.
+    fn is_written_out(&mut self, numerator: Value, product: Value) -> bool {
+        let facts = self.facts;
+        let Some((Opcode::Imul, [a, b])) = definition(facts.func, facts.source(product)) else {
+            return false;
+        };
+        let (factor, other) = if self.is_divisor(b) { (a, b) } else { (b, a) };
+        let (quotient, bits) = facts.low_bits_of(factor);
+        let Some((Opcode::Udiv, [n, d])) = definition(facts.func, quotient) else { return false };
+        let divide = facts.func.dfg.value_def(quotient).unwrap_inst();
+        self.is_divisor(other)
+            && self.is_divisor(d)
+            && facts.same(n, numerator)
+            && (bits == width(facts.func, quotient) || self.quotient_fits(divide, bits))
+    }
+
     fn holds(&mut self, value: Value, point: Point) -> bool {
         let value = self.facts.source(value);
         let Some(budget) = self.budget.checked_sub(1) else { return false };
@@ -53,7 +95,11 @@ impl Proof<'_> {
     fn is_small(&self, value: Value, point: Point) -> bool {
         match self.facts.constant(value) {
             Some(bits) => bits < self.least,
-            None => self.least > 1 && self.facts.range(value, point).unsigned().1 < self.least,
+            None => {
+                self.uses_ranges
+                    && self.least > 1
+                    && self.facts.range(value, point).unsigned().1 < self.least
+            }
         }
     }
 
@@ -84,6 +130,9 @@ impl Proof<'_> {
     fn is_remainder(&mut self, value: Value, point: Point) -> bool {
         match definition(self.facts.func, value) {
             Some((Opcode::Urem, [_, divisor])) => self.is_size && self.is_divisor(divisor),
+            Some((Opcode::Isub, [numerator, product])) => {
+                self.is_size && self.is_written_out(numerator, product)
+            }
             // The successor of an index is at most `|d|`, so its remainder is not negative. That
             // takes the signed size, which an unsigned reading of a negative divisor exceeds.
             Some((Opcode::Srem, [numerator, divisor])) if self.is_divisor(divisor) => {
@@ -110,7 +159,8 @@ impl Proof<'_> {
         else {
             return false;
         };
-        let is_steady = home != block && facts.structure.dominates(home, block);
+        let is_steady = facts.constant(self.divisor).is_some()
+            || (home != block && facts.structure.dominates(home, block));
         let Some(incoming) = facts.incoming(value).filter(|_| is_steady) else { return false };
         let before = self.assumed.len();
         self.assumed.push(value);

@@ -33,13 +33,23 @@ pub(super) struct Cache {
     pub counters: Map<Value, Option<Counter>>,
     /// `None` for a value that no execution defines.
     pub ranges: Map<Value, Option<Range>>,
-    /// The divide that each written-out remainder belongs to.
-    pub remainders: Map<Value, Inst>,
+    /// The divide that each written-out remainder belongs to, and how much of it the value has.
+    pub remainders: Map<Value, (Inst, Part)>,
     /// The counters whose bounds are being found.
     pub bounding: Vec<Value>,
     pub writes: Map<Loop, Option<Rc<[Inst]>>>,
     /// What each edge with many arguments passes, by its branch and its position there.
     pub arguments: Map<(Inst, u32), Vec<Option<Value>>>,
+}
+
+/// How much of a remainder a value holds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Part {
+    Whole,
+    /// As many of its low bits as the value's narrower type has.
+    Truncated,
+    /// The remainder shifted left.
+    Shifted,
 }
 
 /// Where a value is used.
@@ -93,13 +103,18 @@ impl<'a> Facts<'a> {
         self.cache.borrow_mut().ranges.insert(value, Some(range));
     }
 
-    /// Takes note that `value` is the remainder of the quotient that `divide` computes.
-    pub fn learn_remainder(&self, value: Value, divide: Inst) {
-        self.cache.borrow_mut().remainders.insert(value, divide);
+    /// Takes note that `value` holds a part of the remainder of the quotient that `divide` computes.
+    pub fn learn_remainder(&self, value: Value, divide: Inst, part: Part) {
+        self.cache.borrow_mut().remainders.insert(value, (divide, part));
+    }
+
+    /// The divide whose remainder the value writes out, and how much of it.
+    pub fn written_out(&self, value: Value) -> Option<(Inst, Part)> {
+        self.cache.borrow().remainders.get(&value).copied()
     }
 
     pub fn is_written_out(&self, value: Value) -> bool {
-        self.cache.borrow().remainders.contains_key(&value)
+        self.written_out(value).is_some()
     }
 
     /// The block of an instruction in the layout.

@@ -15,11 +15,12 @@ mod knowledge;
 mod multiples;
 mod nodes;
 mod previews;
+mod quotients;
 mod ranges;
 pub(crate) mod rules;
 mod sums;
 mod values;
 
 pub(crate) use invariance::{Invariant, MAX_LEADING};
-pub(crate) use knowledge::{Facts, Point};
+pub(crate) use knowledge::{Facts, Part, Point};
 pub(crate) use sums::{Sum, Term};

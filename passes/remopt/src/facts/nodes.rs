@@ -5,7 +5,7 @@ use cranelift_codegen::ir::{Opcode, Value};
 use remopt_core::arith::bits::{mask, sign_bit};
 use remopt_core::arith::range::Range;
 
-use super::knowledge::{Facts, Point, Relation};
+use super::knowledge::{Facts, Part, Point, Relation};
 use super::rules::{Rule, rule};
 use crate::ir::insts::{unary, width};
 
@@ -61,10 +61,11 @@ impl Facts<'_> {
             let bound = self.counter_bound(value);
             return Node { value, width, rule: None, operands: operands.collect(), bound };
         }
-        let written_out = self.cache.borrow().remainders.get(&value).map(|&divide| {
-            let signed = self.func.dfg.insts[divide].opcode() == Opcode::Sdiv;
-            (divide, Rule::Remainder { signed })
-        });
+        let written_out =
+            self.written_out(value).filter(|&(_, part)| part == Part::Whole).map(|(divide, _)| {
+                let signed = self.func.dfg.insts[divide].opcode() == Opcode::Sdiv;
+                (divide, Rule::Remainder { signed })
+            });
         let Some((inst, rule)) = written_out.or_else(|| rule(self.func, value)) else {
             return Node::unknown(value, width);
         };

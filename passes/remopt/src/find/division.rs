@@ -49,8 +49,10 @@ pub(crate) struct Merged {
 pub(crate) enum Demand {
     /// Nothing uses this result but other divisions, which are rewritten with it.
     Unused(Value),
-    /// This value equals the result. A floored one may have another width than the operands.
+    /// This value equals the result. It may be narrower, and a floored one may be wider too.
     Value(Value),
+    /// This value equals the result, cut to the value's width and shifted left by so many bits.
+    Shifted(Value, u32),
     /// At least one test, and no other use.
     Tests(Vec<Test>),
     /// A branch passes the result to a block.
@@ -121,7 +123,7 @@ impl Demand {
 
     /// Whether the result itself must be computed.
     pub fn needs_result(&self) -> bool {
-        matches!(self, Self::Value(_) | Self::Arguments(_))
+        matches!(self, Self::Value(_) | Self::Shifted(..) | Self::Arguments(_))
     }
 
     pub fn value(&self) -> Option<Value> {

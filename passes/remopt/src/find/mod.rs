@@ -10,6 +10,7 @@ mod division;
 mod floored;
 mod joined;
 mod nested;
+mod products;
 mod scan;
 mod signs;
 mod written_out;

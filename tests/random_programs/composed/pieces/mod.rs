@@ -7,6 +7,7 @@
 mod divisors;
 mod floored;
 mod idioms;
+mod limbs;
 mod numerators;
 mod rings;
 mod wide;
@@ -32,10 +33,11 @@ pub const NARROW: &[Piece] = pieces! {
     floored: straight, by_two_remainders, by_a_branch, by_tests_alone;
     numerators: masked, extended, behind_a_branch, behind_a_trap, clamped, affine, with_a_constant_remainder, multiple;
     divisors: invariant_remainder, invariant_quotient, invariant_pair, behind_signs, computed, loaded, compared, chosen, shifted;
-    rings: below_the_divisor, successor, sum_of_residues, stepped_back, carried_index, counter, bounded_counter;
+    limbs: truncated, masked, shifted;
+    rings: outgrown, residue_plus_invariant, below_the_divisor, successor, sum_of_residues, stepped_back, carried_index, counter, bounded_counter;
 };
 
 /// The pieces that pay only at 64 or 128 bits. They widen what they are given.
 pub const WIDE: &[Piece] = pieces! {
-    wide: product, guessed_product, running_sum, modular_product, long_division;
+    wide: product, product_by_an_invariant, three_residues, guessed_product, running_sum, modular_product, long_division;
 };

@@ -61,3 +61,23 @@ pub fn bounded_counter(w: &Writer, g: Given) -> Value {
     let first = if w.miss(1) == 1 { g.n } else { w.and(g.n, 15) };
     counting(w, g, first, |i| w.aim(w.rem(g.ty, i, g.modulus), Claim::AtMost(63), &[1]))
 }
+
+/// `r = (r + n) % i` with `i` rising. In the near miss what is added changes on every trip.
+pub fn outgrown(w: &Writer, g: Given) -> Value {
+    let miss = w.miss(1);
+    let step = |i: Value, r: Value| {
+        let added = if miss == 1 { w.op("bxor", g.n, i) } else { g.n };
+        w.aim(w.rem(g.ty, w.add(r, added), w.add(i, g.modulus)), Claim::GuessedRing, &[1])
+    };
+    g.short_loop(w).carry(w, [g.constant(w, 0)], |i, [r]| [step(i, r)])[0]
+}
+
+/// `v = (v * n % d + c) % d` in a loop. In the near miss the first term is no residue by `d`.
+pub fn residue_plus_invariant(w: &Writer, g: Given) -> Value {
+    let by = if w.miss(1) == 1 { w.op("bxor", g.d, 2) } else { g.d };
+    let step = |v: Value| {
+        let sum = w.add(w.rem(g.ty, w.mul(v, g.n), by), w.op("bor", g.bound, 9));
+        w.aim(w.rem(g.ty, sum, g.d), Claim::GuessedRing, &[1])
+    };
+    g.short_loop(w).carry(w, [g.n], |_, [v]| [step(v)])[0]
+}

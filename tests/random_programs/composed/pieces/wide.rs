@@ -35,6 +35,28 @@ pub fn guessed_product(w: &Writer, g: Given) -> Value {
     })
 }
 
+/// `v = (v * a + c) % d`, with all of them known only at run time. In the near miss it is no product.
+pub fn product_by_an_invariant(w: &Writer, g: Given) -> Value {
+    let (g, miss) = (in_a_word(w, g), w.miss(1));
+    let [scale, addend] = [g.n, g.bound].map(|it| w.and(it, mask(w.dice.pick(&[16, 32, 33, 64]))));
+    let scale = if w.dice.one_in(3) { g.constant(w, w.dice.pick(&[131, 1 << 31])) } else { scale };
+    let step = |v: Value| {
+        let product = w.op(if miss == 1 { "bxor" } else { "imul" }, v, scale);
+        let n = if w.dice.one_in(2) { w.add(product, addend) } else { product };
+        w.aim(w.rem(g.ty, n, g.d), Claim::GuessedParts, &[1])
+    };
+    g.short_loop(w).carry(w, [g.bound], |_, [v]| [step(v)])[0]
+}
+
+/// Each value is the sum of the three before it. In the near miss one of them is no residue.
+pub fn three_residues(w: &Writer, g: Given) -> Value {
+    let (g, miss) = (in_a_word(w, g), w.miss(1));
+    g.short_loop(w).carry(w, [g.n, g.d, g.bound], |i, [a, b, c]| {
+        let sum = w.add(w.add(a, b), if miss == 1 { w.op("bxor", c, i) } else { c });
+        [b, c, w.aim(w.rem(g.ty, sum, PRIME), Claim::GuessedAtMost(3 * PRIME), &[1])]
+    })[2]
+}
+
 /// `s = (s + z) % PRIME`. In the near miss `z` waits for `s`.
 pub fn running_sum(w: &Writer, g: Given) -> Value {
     let (g, miss) = (in_a_word(w, g), w.miss(1));

@@ -2,6 +2,7 @@
 
 pub(super) mod chosen;
 pub(super) mod hoisted;
+pub(super) mod hoisted_product;
 pub(super) mod hoisted_wide;
 pub(super) mod long;
 pub(super) mod ring;
