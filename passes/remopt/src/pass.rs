@@ -102,7 +102,6 @@ impl Pass {
         if !insts::has_divide(func) {
             return Report::default();
         }
-        emit::shorten_aliases(&mut func.dfg);
         let original = self.options.check_edits.then(|| func.clone());
         let mut report = self.rewrite(func);
         if let Some(original) = original
@@ -119,7 +118,10 @@ impl Pass {
 
     fn rewrite(&mut self, func: &mut Function) -> Report {
         let structure = Structure::new(func);
-        let uses = Uses::new(func, &structure);
+        let uses = Uses::new(func, &structure).unwrap_or_else(|| {
+            emit::shorten_aliases(&mut func.dfg);
+            Uses::new(func, &structure).expect("no long chain is left")
+        });
         let facts = Facts::new(func, &structure, &uses, !self.options.must_hide_equalities(&uses));
         let divisions = find::divisions(&facts);
         let (edits, report) = decide::decide(&facts, divisions, &self.options, &mut self.planner);

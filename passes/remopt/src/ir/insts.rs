@@ -1,7 +1,9 @@
 //! Reads single instructions.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{Block, Function, Inst, InstructionData, Opcode, Value, ValueDef};
+use cranelift_codegen::ir::{
+    Block, DataFlowGraph, Function, Inst, InstructionData, Opcode, Value, ValueDef,
+};
 use remopt_core::arith::bits::Cond;
 
 pub(crate) fn cond(code: IntCC) -> Cond {
@@ -65,6 +67,15 @@ pub(crate) fn without_operands(mut data: InstructionData) -> InstructionData {
         _ => {}
     }
     data
+}
+
+/// The value, the one that it is an alias of, and so on.
+pub(crate) fn alias_chain(dfg: &DataFlowGraph, value: Value) -> impl Iterator<Item = Value> {
+    // The reader fills a gap in the numbering with an alias of no value.
+    let next = |&alias: &Value| {
+        dfg.value_alias_dest_for_serialization(alias).filter(|&it| dfg.value_is_valid(it))
+    };
+    std::iter::successors(Some(value), next)
 }
 
 pub(crate) fn is_load(func: &Function, inst: Inst) -> bool {

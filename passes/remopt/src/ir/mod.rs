@@ -13,4 +13,4 @@ pub(crate) use flow::{Edge, arguments, destinations};
 pub(crate) use formula::{Formula, Term as FormulaTerm};
 pub(crate) use loops::Loop;
 pub(crate) use structure::{MAX_EDGES, Map, Structure};
-pub(crate) use uses::Uses;
+pub(crate) use uses::{MAX_ALIASES, Uses};

@@ -5,8 +5,11 @@ use cranelift_codegen::entity::EntityRef;
 use cranelift_codegen::ir::{Block, BlockCall, Function, Inst, InstructionData, Value, types};
 
 use super::flow::destinations;
-use super::insts::is_divide;
+use super::insts::{alias_chain, is_divide};
 use super::structure::{Map, Structure};
+
+/// Cranelift walks a chain of aliases anew for each use, so a longer one must be shortened first.
+pub(crate) const MAX_ALIASES: usize = 8;
 
 pub(crate) struct Uses {
     /// By value: the position, plus one, of its last use.
@@ -26,7 +29,8 @@ pub(crate) struct Uses {
 }
 
 impl Uses {
-    pub fn new(func: &Function, structure: &Structure) -> Self {
+    /// `None` if a use is behind more than [`MAX_ALIASES`] aliases.
+    pub fn new(func: &Function, structure: &Structure) -> Option<Self> {
         let mut uses = Self {
             last: vec![0; func.dfg.num_values()],
             entries: Vec::with_capacity(2 * func.dfg.num_insts()),
@@ -42,7 +46,7 @@ impl Uses {
                 uses.visit(func, block, inst);
             }
         }
-        uses.merge_aliases(func);
+        uses.merge_aliases(func)?;
 
         let layout = &func.layout;
         let rank = |inst: Inst| {
@@ -61,24 +65,29 @@ impl Uses {
         uses.entered_from_unreachable =
             calls.map(|call| call.block(&func.dfg.value_lists)).collect();
         uses.entered_from_unreachable.sort_unstable();
-        uses
+        Some(uses)
     }
 
     /// Gives the uses of each alias to the value that it stands for.
-    fn merge_aliases(&mut self, func: &Function) {
+    fn merge_aliases(&mut self, func: &Function) -> Option<()> {
         for index in 0..self.last.len() {
             let value = Value::new(index);
             if self.last[index] == 0 || func.dfg.value_is_real(value) {
                 continue;
+            }
+            let (links, original) =
+                alias_chain(&func.dfg, value).take(MAX_ALIASES + 2).enumerate().last()?;
+            if links > MAX_ALIASES {
+                return None;
             }
             let own = std::mem::take(&mut self.last[index]);
             let mut first = own as usize - 1;
             while let Some(previous) = self.entries[first].1.checked_sub(1) {
                 first = previous as usize;
             }
-            let original = &mut self.last[func.dfg.resolve_aliases(value).index()];
-            self.entries[first].1 = std::mem::replace(original, own);
+            self.entries[first].1 = std::mem::replace(&mut self.last[original.index()], own);
         }
+        Some(())
     }
 
     fn visit(&mut self, func: &Function, block: Block, inst: Inst) {
