@@ -105,6 +105,7 @@ fn sites(probes: Vec<Probe>, functions: &Functions) -> Vec<Site> {
             divisor_changes: counter.divisor_changes(),
             rewritten: decision.is_rewritten,
             outcome: decision.text,
+            modelled_cycles_saved: decision.cycles_saved,
         }
     };
     let executed = probes.into_iter().filter(|probe| probe.counter.executions() > 0);

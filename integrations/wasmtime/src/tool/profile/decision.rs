@@ -13,6 +13,8 @@ pub struct Decision {
     pub is_rewritten: bool,
     /// The method, or the reason why there is none.
     pub text: String,
+    /// What the cost model expects each execution to save.
+    pub cycles_saved: f32,
 }
 
 /// Tries the pass on a copy of `func`, and returns a decision for each of `divides`.
@@ -36,7 +38,22 @@ pub fn decide(
             None if is_gone => (true, "rewritten: as part of another site".into()),
             None => (false, "left: the pass does not report it".into()),
         };
-        Decision { is_rewritten, text }
+        let site = sites.get(&divide.offset).filter(|_| is_rewritten);
+        Decision { is_rewritten, text, cycles_saved: site.map_or(0.0, |site| cycles_saved(site)) }
     };
     divides.iter().map(decision).collect()
+}
+
+/// How many instructions a core starts in a cycle, about.
+const ISSUE_WIDTH: f32 = 4.0;
+
+/// The cycles on the site's own bottleneck, or else the issue slots that it leaves to other work.
+/// Several tests on one remainder share stock's divide, so the first speaks for them all.
+fn cycles_saved(site: &Site) -> f32 {
+    let saved = site.plans().first().and_then(|plan| {
+        let (stock, own) = (plan.stock?, plan.candidate.cost);
+        Some((stock.cycles() - own.cycles()).max((stock.operations - own.operations) / ISSUE_WIDTH))
+    });
+    // The pass rewrites only for a gain, which is at least a slot.
+    saved.unwrap_or(0.0).max(1.0 / ISSUE_WIDTH)
 }

@@ -25,4 +25,5 @@ pub struct Site {
     pub divisor_changes: u64,
     pub rewritten: bool,
     pub outcome: String,
+    pub modelled_cycles_saved: f32,
 }

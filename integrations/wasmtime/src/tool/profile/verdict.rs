@@ -1,4 +1,4 @@
-//! Whether the pass is worth a try, from counts alone.
+//! Whether the pass is worth a try, from counts and the pass's cost model.
 
 use super::record::Site;
 
@@ -8,8 +8,13 @@ const SEQUENCE_SECONDS: f64 = 2e-9;
 
 /// Below this share of the time, even free divides would hardly show.
 const NEGLIGIBLE: f64 = 0.02;
-/// From this share up, faster divides stand out from the noise.
-const SUBSTANTIAL: f64 = 0.2;
+
+/// The clock of the core on which the two thresholds below were fitted.
+const CYCLES_A_SECOND: f64 = 3e9;
+/// Of the twelve libraries that tuning uses, those with less modelled saving gained 1% at most.
+const SMALL_SAVING: f64 = 0.015;
+/// Those with more gained 7% or more.
+const CLEAR_SAVING: f64 = 0.1;
 
 pub fn verdict(sites: &[Site], seconds: f64) -> String {
     if sites.is_empty() {
@@ -31,9 +36,10 @@ pub fn verdict(sites: &[Site], seconds: f64) -> String {
     if share < NEGLIGIBLE {
         return format!("The program hardly divides, so the pass will not help it. {estimate}.");
     }
-    let prospect = match share * rewritten / total {
-        ..NEGLIGIBLE => "The pass rewrites too little of this program to show, so expect no gain",
-        ..SUBSTANTIAL => "The pass can help this program a little at most",
+    let saved = |site: &Site| site.executions as f64 * f64::from(site.modelled_cycles_saved);
+    let prospect = match sites.iter().map(saved).sum::<f64>() / CYCLES_A_SECOND / seconds {
+        ..SMALL_SAVING => "The pass saves too little in this program to show, so expect no gain",
+        ..CLEAR_SAVING => "The pass can help this program a little at most",
         _ => "The pass is likely to help this program",
     };
     format!(
@@ -47,14 +53,17 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_verdict_follows_the_rate_and_what_is_rewritten() {
-        for (executions, rewritten, expected) in [
-            (1_000, true, "hardly divides"),
-            (20_000_000, true, "a little at most"),
-            (200_000_000, true, "likely to help"),
-            (200_000_000, false, "expect no gain"),
+    fn the_verdict_follows_the_rate_and_the_modelled_saving() {
+        for (executions, modelled_cycles_saved, expected) in [
+            (1_000, 5.0, "hardly divides"),
+            (20_000_000, 5.0, "a little at most"),
+            (200_000_000, 5.0, "likely to help"),
+            (200_000_000, 0.5, "a little at most"),
+            (200_000_000, 0.0, "expect no gain"),
         ] {
-            let verdict = verdict(&[Site { executions, rewritten, ..Site::default() }], 1.0);
+            let site =
+                Site { executions, rewritten: true, modelled_cycles_saved, ..Site::default() };
+            let verdict = verdict(&[site], 1.0);
             assert!(verdict.contains(expected) && verdict.contains("estimate"), "{verdict}");
         }
         assert!(verdict(&[], 1.0).contains("never divides"));
