@@ -97,7 +97,7 @@ fn json_has_its_documented_fields() {
     let site = json!({
         "line": 4, "value": "v2", "expression": "u32 % 95", "type": "u32", "divisor": "95",
         "outcome": "rewritten", "method": "direct", "reason": null, "description": "direct (F = 64)",
-        "stock_cycles": null, "remopt_cycles": null,
+        "stock_cycles": null, "remopt_cycles": null, "still_divides": false,
     });
     let expected = json!({
         "file": "<stdin>", "line": 1, "name": "%bucket", "target": "x86_64", "sites": [site],
