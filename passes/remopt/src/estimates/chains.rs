@@ -38,11 +38,9 @@ impl Estimates<'_> {
         let mut queue: Vec<(Value, bool)> = roots.iter().map(|&root| (root, false)).collect();
         for index in 0..MAX_DEPENDENTS {
             let Some(&(value, loaded)) = queue.get(index) else { break };
-            let is_inside = |&user: &Inst| {
-                self.facts.is_reachable(user)
-                    && self.facts.structure.contains(of, self.facts.block(user))
-            };
-            for user in self.facts.uses.of(value).take(MAX_DEPENDENTS).filter(is_inside) {
+            let is_inside =
+                |&user: &Inst| self.facts.structure.contains(of, self.facts.block(user));
+            for user in self.facts.users(value, MAX_DEPENDENTS).filter(is_inside) {
                 let mut reach = |next: Value| {
                     if !found.values.contains(&next) && found.values.len() < MAX_DEPENDENTS {
                         found.values.push(next);

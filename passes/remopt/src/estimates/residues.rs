@@ -121,15 +121,13 @@ impl Estimates<'_> {
         let users = self.facts.uses.of(site).take(MAX_ORIGINS);
         let narrowed = users.filter(|&user| dfg.insts[user].opcode() == Opcode::Ireduce);
         let stored = narrowed.filter_map(|user| only_result(self.func, user)).chain([site]);
-        let users = stored.flat_map(|value| self.facts.uses.of(value).take(MAX_ORIGINS));
-        users
-            .filter(|&user| dfg.insts[user].opcode().can_store() && self.facts.is_reachable(user))
-            .any(|store| {
-                address(self.func, store).is_some_and(|(other, at)| {
-                    (at == offset && self.likely_same(base, other))
-                        || self.bases(base, offset).shares(&self.bases(other, at))
-                })
+        let users = stored.flat_map(|value| self.facts.users(value, MAX_ORIGINS));
+        users.filter(|&user| dfg.insts[user].opcode().can_store()).any(|store| {
+            address(self.func, store).is_some_and(|(other, at)| {
+                (at == offset && self.likely_same(base, other))
+                    || self.bases(base, offset).shares(&self.bases(other, at))
             })
+        })
     }
 
     fn bases(&self, address: Value, offset: i32) -> Bases {
@@ -191,12 +189,7 @@ impl Estimates<'_> {
             InstructionData::IntCompare { cond: code, .. } => cond(code).is_signed(),
             other => other.opcode() == Opcode::Sshr,
         };
-        let mut users = self
-            .facts
-            .uses
-            .of(result)
-            .take(MAX_ORIGINS)
-            .filter(|&user| self.facts.is_reachable(user));
+        let mut users = self.facts.users(result, MAX_ORIGINS);
         !self.neighbours(divide).any(is_difference) && !users.any(corrects)
     }
 }

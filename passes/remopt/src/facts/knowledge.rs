@@ -126,6 +126,16 @@ impl<'a> Facts<'a> {
         self.structure.is_reachable(self.block(inst))
     }
 
+    /// The reachable users among the first `most` uses of a value.
+    pub fn users(&self, value: Value, most: usize) -> impl Iterator<Item = Inst> {
+        self.uses.of(value).take(most).filter(|&user| self.is_reachable(user))
+    }
+
+    /// The user of a value that has exactly one use, if that is reachable.
+    pub fn only_user(&self, value: Value) -> Option<Inst> {
+        self.uses.only(value).filter(|&user| self.is_reachable(user))
+    }
+
     /// Orders reachable instructions so that each follows those that dominate it.
     pub fn dominance_order(&self, a: Inst, b: Inst) -> Ordering {
         let position = |inst: Inst| self.structure.position(self.block(inst));

@@ -81,10 +81,8 @@ impl Matcher<'_> {
     /// The branch on the remainder, if all that it does is to pass the floored one on.
     fn branched(&self) -> Option<End> {
         let (facts, evaluation) = (self.facts, &self.evaluation);
-        let mut users = self.values().flat_map(|value| facts.uses.of(value).take(MAX_STEPS));
-        let branch = users.find(|&user| {
-            facts.func.dfg.insts[user].opcode() == Opcode::Brif && facts.is_reachable(user)
-        })?;
+        let mut users = self.values().flat_map(|value| facts.users(value, MAX_STEPS));
+        let branch = users.find(|&user| facts.func.dfg.insts[user].opcode() == Opcode::Brif)?;
         let conditions = evaluation.forms(facts.func.dfg.inst_args(branch)[0])?;
         let passed = |values: [Value; 2], case: usize| {
             evaluation.form(values[usize::from(!conditions[case].is_set()?)], case)

@@ -82,7 +82,7 @@ fn signal(division: &Division) -> Option<Signal> {
 
 /// The result of the `band` or `bor` that is the signal's only user, perhaps after extensions.
 fn join(facts: &Facts<'_>, Signal { value, meaning }: Signal) -> Option<Signal> {
-    let user = facts.uses.only(value).filter(|&user| facts.is_reachable(user))?;
+    let user = facts.only_user(value)?;
     let next = Signal { value: only_result(facts.func, user)?, meaning };
     if let Some((Opcode::Uextend, _)) = unary(facts.func, next.value) {
         return join(facts, next);

@@ -22,7 +22,7 @@ pub(super) fn find(facts: &Facts<'_>, first: Divide) -> Option<Merged> {
 
 fn next(facts: &Facts<'_>, inner: Divide) -> Option<Divide> {
     let size = inner.constant_size(facts)?;
-    let user = facts.uses.only(inner.result).filter(|&user| facts.is_reachable(user))?;
+    let user = facts.only_user(inner.result)?;
     let outer = Divide::of(facts.func, user)?;
     let is_nested = !outer.is_quotient && outer.ty == inner.ty && outer.numerator == inner.result;
     (is_nested && size.is_multiple_of(outer.constant_size(facts)?)).then_some(outer)

@@ -23,7 +23,7 @@ const MAX_USERS: usize = 8;
 const MIN_BITS: u32 = 8;
 
 pub(super) fn users(facts: &Facts<'_>, value: Value) -> impl Iterator<Item = Inst> {
-    facts.uses.of(value).take(MAX_USERS).filter(|&user| facts.is_reachable(user))
+    facts.users(value, MAX_USERS)
 }
 
 /// A value that is congruent to `sign·q·d` modulo `2^bits`, where `sign` is 1 or -1.

@@ -65,7 +65,7 @@ impl<'a> Evaluation<'a> {
         let mut evaluation = Self { facts, size, cases, known: vec![(remainder.result, forms)] };
         for index in 0..MAX_STEPS {
             let Some(&(value, _)) = evaluation.known.get(index) else { break };
-            facts.uses.of(value).take(MAX_STEPS).for_each(|user| evaluation.visit(user));
+            facts.users(value, MAX_STEPS).for_each(|user| evaluation.visit(user));
         }
         Some(evaluation)
     }
@@ -73,7 +73,6 @@ impl<'a> Evaluation<'a> {
     fn visit(&mut self, user: Inst) {
         let Some(value) = only_result(self.facts.func, user) else { return };
         if self.known.len() < MAX_STEPS
-            && self.facts.is_reachable(user)
             && self.forms(value).is_none()
             && let [Some(a), Some(b), Some(c)] = [0, 1, 2].map(|case| self.evaluate(value, case))
         {

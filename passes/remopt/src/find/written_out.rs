@@ -92,7 +92,7 @@ impl Matcher<'_> {
         let (value, amount, part) = if own < self.quotient.ty.width && agrees(own) {
             (sum, 0, Part::Truncated)
         } else {
-            let user = facts.uses.only(sum).filter(|&user| facts.is_reachable(user))?;
+            let user = facts.only_user(sum)?;
             let shifted = only_result(facts.func, user)?;
             let (Opcode::Ishl, [a, b]) = definition(facts.func, shifted)? else { return None };
             let amount = facts.shift_amount(a, b).filter(|&amount| a == sum && amount > 0)?;
