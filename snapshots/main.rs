@@ -1,5 +1,5 @@
-//! Every file in `tests/clif` has a snapshot of its listing under `auto` and under `direct`, and
-//! its run lines pass.
+//! Every file in `tests/clif` has a snapshot that shows each function's input, methods, modelled
+//! cycles and listings. Other options get a snapshot of only what they change. The run lines pass.
 
 #[allow(dead_code, reason = "the end-to-end tests use the rest")]
 #[path = "../tests/support.rs"]
@@ -10,7 +10,6 @@ use std::path::Path;
 
 use crate::support::{remopt_jit, root, runnable_targets};
 
-const STRATEGIES: [&str; 2] = ["auto", "direct"];
 /// These cases rely on what Cranelift's optimiser leaves alone, so they are listed at every level.
 const AT_EVERY_LEVEL: [&str; 4] = ["chains", "pairs", "remainder-128", "tests-in-loops"];
 
@@ -32,49 +31,95 @@ fn run(path: &str, options: &[&str]) -> String {
     remopt_jit(&[&[path], options].concat()).success()
 }
 
+/// The command's output for one function on one target, from its heading on.
+struct Listing {
+    /// Where the function begins in its file.
+    line: usize,
+    text: String,
+}
+
+fn listings_of(path: &str, options: &[&str]) -> Vec<Listing> {
+    let mut listings: Vec<Listing> = Vec::new();
+    for row in run(path, &[options, &["--all"]].concat()).split_inclusive('\n') {
+        assert!(row.trim_end().len() <= 100, "{path} is wider than 100 columns: {row}");
+        if let Some((heading, line)) = row.trim_end().split_once(&format!("  {path}:")) {
+            // Without its line number, a heading stays the same when a function is added above.
+            listings.push(Listing { line: line.parse().unwrap(), text: format!("{heading}\n") });
+        } else if let Some(listing) = listings.last_mut() {
+            listing.text += row;
+        }
+    }
+    listings
+}
+
+/// The function that begins at `line`, with the comment just above it.
+fn input(source: &str, line: usize) -> String {
+    let lines: Vec<&str> = source.lines().collect();
+    let (above, rest) = lines.split_at(line - 1);
+    let is_comment = |line: &&&str| line.starts_with(';') && !line.starts_with("; run");
+    let comment = above.iter().rev().take_while(is_comment).count();
+    let end = rest.iter().position(|&line| line == "}").expect("a function ends with a lone `}`");
+    lines[above.len() - comment..=above.len() + end].join("\n")
+}
+
+/// Each function's input, followed by its listings.
+fn page<'a>(source: &str, listings: impl IntoIterator<Item = &'a Listing>) -> String {
+    let (mut page, mut shown) = (String::new(), None);
+    for listing in listings {
+        if shown.replace(listing.line) != Some(listing.line) {
+            page += &format!("{}\n{}\n\n", "=".repeat(99), input(source, listing.line));
+        }
+        page += &listing.text;
+    }
+    page
+}
+
+/// The name and text of each snapshot of a case.
+fn snapshots_of(name: &str, path: &str) -> Vec<(String, String)> {
+    let source = std::fs::read_to_string(root().join(path)).unwrap();
+    let options: String =
+        source.split_inclusive('\n').filter(|line| line.starts_with("; options:")).collect();
+    let auto = listings_of(path, &["--strategy", "auto"]);
+    let mut snapshots = vec![(format!("{name}-auto"), options.clone() + &page(&source, &auto))];
+    let mut add_changes = |suffix: &str, flags: &[&str]| {
+        let listings = listings_of(path, flags);
+        assert_eq!(listings.len(), auto.len(), "{name}");
+        let changed = listings.iter().zip(&auto).filter(|(new, old)| new.text != old.text);
+        let page = page(&source, changed.map(|(new, _)| new));
+        if !page.is_empty() {
+            let title = format!("What `{}` changes in {name}-auto.", flags.join(" "));
+            snapshots.push((format!("{name}-{suffix}"), format!("{title}\n{options}{page}")));
+        }
+    };
+    add_changes("direct", &["--strategy", "direct"]);
+    if AT_EVERY_LEVEL.contains(&name) {
+        add_changes("unoptimised", &["--opt-level", "none"]);
+        let at = |level: &str| run(path, &["--opt-level", level]);
+        assert_eq!(at("speed_and_size"), at("speed"), "{name}");
+    }
+    snapshots
+}
+
 #[test]
 fn listings() {
+    let mut snapshots: Vec<(String, String)> =
+        cases().iter().flat_map(|(name, path)| snapshots_of(name, path)).collect();
+    let markdown = run("demo.clif", &["--emit", "markdown", "--target", "x86_64"]);
+    snapshots.push(("demo-markdown".into(), markdown));
+    snapshots.push(("explain".into(), remopt_jit(&["explain", "u32 % 100 < 5"]).success()));
+
     let mut settings = insta::Settings::clone_current();
     settings.set_snapshot_path(root().join("snapshots"));
     settings.set_prepend_module_to_snapshot(false);
     settings.set_omit_expression(true);
     let _bound = settings.bind_to_scope();
-    for (name, path) in cases() {
-        for strategy in STRATEGIES {
-            let listing = run(&path, &["--strategy", strategy]);
-            assert!(
-                listing.lines().all(|line| line.len() <= 100),
-                "{name} is wider than 100 columns"
-            );
-            insta::assert_snapshot!(format!("{name}-{strategy}"), listing);
-        }
-        if AT_EVERY_LEVEL.contains(&name.as_str()) {
-            let at = |level: &str| run(&path, &["--opt-level", level]);
-            insta::assert_snapshot!(format!("{name}-unoptimised"), at("none"));
-            assert_eq!(at("speed_and_size"), at("speed"), "{name}");
-        }
+    let mut unused = file_names(&root().join("snapshots"));
+    unused.retain(|file| file.ends_with(".snap"));
+    for (name, text) in snapshots {
+        unused.remove(&format!("{name}.snap"));
+        insta::assert_snapshot!(name, text);
     }
-    insta::assert_snapshot!(
-        "demo-markdown",
-        remopt_jit(&["--emit", "markdown", "--target", "x86_64", "demo.clif"]).success()
-    );
-    insta::assert_snapshot!("explain", remopt_jit(&["explain", "u32 % 100 < 5"]).success());
-}
-
-#[test]
-fn no_snapshot_is_unreferenced() {
-    let of_cases = cases()
-        .into_iter()
-        .flat_map(|(name, _)| STRATEGIES.map(|strategy| format!("{name}-{strategy}")));
-    let expected: BTreeSet<String> = of_cases
-        .chain(AT_EVERY_LEVEL.map(|name| format!("{name}-unoptimised")))
-        .chain(["demo-markdown".into(), "explain".into()])
-        .map(|name| name + ".snap")
-        .collect();
-    let found = file_names(&root().join("snapshots"));
-    let extra: Vec<_> =
-        found.difference(&expected).filter(|name| name.ends_with(".snap")).collect();
-    assert!(extra.is_empty(), "no test makes {extra:?}");
+    assert!(unused.is_empty(), "no case makes {unused:?}, so delete them");
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
 
-use super::facts::FunctionFacts;
+use super::facts::{Cycles, FunctionFacts, SiteFacts};
 use crate::console::counted;
 use crate::disassemble::Listing;
 use crate::error::printable;
@@ -23,12 +23,26 @@ pub fn write(facts: &FunctionFacts, out: &mut impl Write) -> io::Result<()> {
         let gap =
             if subject.len() + site.description.len() < 2 * COLUMN { " " } else { "\n      " };
         writeln!(out, "{subject}{gap}{style}{}{style:#}", site.description)?;
+        if let Some(cycles) = modelled_cycles(site) {
+            writeln!(out, "      {FAINT}{cycles}{FAINT:#}")?;
+        }
     }
     writeln!(out)?;
     let rows = columns(facts);
     writeln!(out, "{BOLD}{}{BOLD:#}\n{FAINT}{}{FAINT:#}", rows[0], rows[1])?;
     rows[2..].iter().try_for_each(|row| writeln!(out, "{row}"))?;
     writeln!(out)
+}
+
+/// A faster sequence can have more instructions, so the counts alone would mislead.
+fn modelled_cycles(site: &SiteFacts) -> Option<String> {
+    let after = site.remopt_cycles?;
+    let change = |of: fn(Cycles) -> f64| match site.stock_cycles.map(of) {
+        Some(before) if site.method.is_some() => format!("{before} -> {}", of(after)),
+        _ => of(after).to_string(),
+    };
+    let (latency, throughput) = (change(|c| c.latency), change(|c| c.throughput));
+    Some(format!("modelled cycles: latency {latency}, throughput {throughput}"))
 }
 
 /// The titles, a rule, and the two listings.
