@@ -23,6 +23,26 @@ fn divisors_of_every_type_divide() {
     check!(u8, u16, u32, u64, usize, i8, i16, i32, i64, isize);
 }
 
+/// A new implementation of an operator, or a bound on the type, could stop these from compiling.
+#[test]
+fn types_are_still_inferred_and_need_no_bound() {
+    #[derive(Clone, Copy, Debug, PartialEq)]
+    struct Holder<T>(Divisor<T>);
+    fn unwrap<T>(holder: Holder<T>) -> Divisor<T> {
+        holder.0
+    }
+
+    let seven = unwrap(Holder(Divisor::<u64>::new(7u8.into()).unwrap()));
+    assert_eq!(((100 % seven).pow(2), (100 / seven).count_ones()), (4, 3));
+    assert_eq!(seven.div_rem("30".parse().unwrap()), (4, 2));
+    let mut inferred = 5_000_000_000;
+    inferred %= seven;
+    assert_eq!((inferred, size_of_val(&inferred)), (2, 8));
+    assert_eq!([21, 22].map(|n| n % seven), [0, 1]);
+    assert_eq!([seven].map(Divisor::<u64>::get), [7]);
+    assert_eq!((size_of::<Divisor<u32>>(), size_of::<Option<Divisor<u32>>>()), (16, 16));
+}
+
 #[test]
 fn the_least_value_over_minus_one_wraps() {
     macro_rules! check {

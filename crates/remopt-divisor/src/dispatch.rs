@@ -10,19 +10,23 @@ use crate::methods::{inverse, magic};
 
 /// The vector widths in bits that this build can use on this machine, each with its name.
 pub fn vector_widths() -> impl Iterator<Item = (u32, &'static str)> {
-    cfg_select! {
-        all(feature = "simd", target_arch = "x86_64", target_feature = "sse2") => {
-            use crate::simd::{avx2::Avx2, avx512::Avx512, sse2::Sse2, vector::Vectors};
-            [Vectors::<Sse2<32>>::name(), Vectors::<Avx2<32>>::name(), Vectors::<Avx512<32>>::name()]
-                .into_iter()
-                .flatten()
-        }
-        all(feature = "simd", target_arch = "aarch64", target_feature = "neon", target_endian = "little") => {
-            use crate::simd::{neon::Neon, vector::Vectors};
-            Vectors::<Neon<32>>::name().into_iter()
-        }
-        _ => { core::iter::empty() }
-    }
+    let widths = core::iter::empty();
+    #[cfg(all(feature = "simd", target_arch = "x86_64", target_feature = "sse2"))]
+    let widths = {
+        use crate::simd::{avx2::Avx2, avx512::Avx512, sse2::Sse2, vector::Vectors};
+        widths
+            .chain(Vectors::<Sse2<32>>::name())
+            .chain(Vectors::<Avx2<32>>::name())
+            .chain(Vectors::<Avx512<32>>::name())
+    };
+    #[cfg(all(
+        feature = "simd",
+        target_arch = "aarch64",
+        target_feature = "neon",
+        target_endian = "little"
+    ))]
+    let widths = widths.chain(crate::simd::vector::Vectors::<crate::simd::neon::Neon<32>>::name());
+    widths
 }
 
 /// Does the job with vectors of at most `widest` bits, or else with plain loops. `d` is not zero.
@@ -37,27 +41,37 @@ pub fn run<T: Element>(d: T, job: Job<'_, T>, widest: u32) {
 /// Two 64-bit lanes do not pay, since the scalar unit has a high multiply.
 #[inline]
 fn run_in_lanes<T: Element, const W: u32>(d: T, job: Job<'_, T>, widest: u32) {
-    cfg_select! {
-        all(feature = "simd", target_arch = "x86_64", target_feature = "sse2") => {
-            use crate::simd::{avx2::Avx2, avx512::Avx512, sse2::Sse2, vector::Vectors};
-            if let Some(vectors) = Vectors::<Avx512<W>>::for_job(&job, widest) {
-                return if W == 64 { by_doubles(vectors, d, job) } else { by_magic(vectors, d, job) };
-            }
-            if let Some(vectors) = Vectors::<Avx2<W>>::for_job(&job, widest) {
-                return if W == 64 { by_doubles(vectors, d, job) } else { by_magic(vectors, d, job) };
-            }
-            if W < 64 && let Some(vectors) = Vectors::<Sse2<W>>::for_job(&job, widest) {
-                return by_magic(vectors, d, job);
-            }
+    #[cfg(all(feature = "simd", target_arch = "x86_64", target_feature = "sse2"))]
+    {
+        use crate::simd::{avx2::Avx2, avx512::Avx512, sse2::Sse2, vector::Vectors};
+        if let Some(vectors) = Vectors::<Avx512<W>>::for_job(&job, widest) {
+            return if W == 64 { by_doubles(vectors, d, job) } else { by_magic(vectors, d, job) };
         }
-        all(feature = "simd", target_arch = "aarch64", target_feature = "neon", target_endian = "little") => {
-            use crate::simd::{neon::Neon, vector::Vectors};
-            if W < 64 && let Some(vectors) = Vectors::<Neon<W>>::for_job(&job, widest) {
-                return by_magic(vectors, d, job);
-            }
+        if let Some(vectors) = Vectors::<Avx2<W>>::for_job(&job, widest) {
+            return if W == 64 { by_doubles(vectors, d, job) } else { by_magic(vectors, d, job) };
         }
-        _ => { let _ = widest; }
+        if W < 64
+            && let Some(vectors) = Vectors::<Sse2<W>>::for_job(&job, widest)
+        {
+            return by_magic(vectors, d, job);
+        }
     }
+    #[cfg(all(
+        feature = "simd",
+        target_arch = "aarch64",
+        target_feature = "neon",
+        target_endian = "little"
+    ))]
+    {
+        use crate::simd::{neon::Neon, vector::Vectors};
+        if W < 64
+            && let Some(vectors) = Vectors::<Neon<W>>::for_job(&job, widest)
+        {
+            return by_magic(vectors, d, job);
+        }
+    }
+    // Other targets have no vectors to limit.
+    let _ = widest;
     by_magic(Plain, d, job);
 }
 

@@ -1,6 +1,7 @@
 //! Fast remainders, quotients and divisibility tests by a divisor that is known only at run time
 //! and used many times. Building a [`Divisor`] costs one divide, and using it costs one or two
-//! multiplies.
+//! multiplies up to 64 bits. It serves every primitive integer, and [`Integer`] names them all for
+//! generic code.
 //!
 //! ```
 //! use remopt_divisor::Divisor;
@@ -13,7 +14,7 @@
 //!
 //! impl Table {
 //!     fn new(size: u32) -> Option<Self> {
-//!         Some(Self { buckets: vec![Vec::new(); size as usize], size: Divisor::<u32>::new(size)? })
+//!         Some(Self { buckets: vec![Vec::new(); size as usize], size: Divisor::of(size)? })
 //!     }
 //!
 //!     fn bucket(&mut self, hash: u32) -> &mut Vec<u32> {
@@ -35,7 +36,7 @@
 //! ```
 //! use remopt_divisor::Divisor;
 //!
-//! let hour = Divisor::<u64>::new(3600).unwrap();
+//! let hour = Divisor::of(3600u64).unwrap();
 //! let mut times = [59, 3600, 7300];
 //!
 //! let (mut seconds, mut on_the_hour) = ([0; 3], [false; 3]);
@@ -59,8 +60,9 @@
 //! | little-endian aarch64 | NEON | plain loops |
 //! | others | plain loops | plain loops |
 //!
-//! Without it, which is the default, the slice functions are plain loops, and the crate is `no_std`
-//! and has no `unsafe`. It has no dependencies either way.
+//! Values of 128 bits are divided one by one. Without the feature, which is the default, the slice
+//! functions are plain loops, and the crate is `no_std` and has no `unsafe`. It has no dependencies
+//! either way.
 
 #![no_std]
 #![cfg_attr(not(feature = "simd"), forbid(unsafe_code))]
@@ -68,9 +70,11 @@
 #[cfg(any(test, all(feature = "simd", target_arch = "x86_64", target_feature = "sse2")))]
 extern crate std;
 
+mod arithmetic;
 mod dispatch;
 mod divisor;
 mod element;
+mod integer;
 mod lanes;
 mod loops;
 mod methods;
@@ -78,7 +82,8 @@ mod methods;
 mod simd;
 mod slices;
 
-pub use divisor::Divisor;
+pub use divisor::{Divisor, ZeroDivisorError};
+pub use integer::Integer;
 
 /// For the benchmark, which times each vector width. Not stable.
 #[doc(hidden)]

@@ -6,3 +6,4 @@ pub(crate) mod inverse;
 pub(crate) mod magic;
 pub(crate) mod power_of_two;
 pub(crate) mod reciprocal;
+pub(crate) mod two_words;

@@ -4,12 +4,12 @@ use fastrand::Rng;
 use remopt_divisor::Divisor;
 
 /// Every value of up to 8 bits; above that, those beside each power of two and some of every size.
-fn values(bits: u32, random: usize) -> Vec<u64> {
+fn values(bits: u32, random: usize) -> Vec<u128> {
     let mut rng = Rng::with_seed(bits.into());
-    let powers = (0..bits).flat_map(|k| [(1u64 << k) - 1, 1 << k, (1 << k) + 1]);
-    let all: Vec<u64> = (0..=128)
+    let powers = (0..bits).flat_map(|k| [(1u128 << k) - 1, 1 << k, (1 << k) + 1]);
+    let all: Vec<u128> = (0..=128)
         .chain(powers)
-        .chain((0..random).map(|_| rng.u64(..) >> rng.u32(64 - bits..64)))
+        .chain((0..random).map(|_| rng.u128(..) >> rng.u32(128 - bits..128)))
         .collect();
     all.iter().flat_map(|value| [*value, value.wrapping_neg()]).collect()
 }
@@ -27,6 +27,11 @@ macro_rules! check {
             "{n} by {d}"
         );
         assert_eq!((divisor.divides(n), divisor.get()), (expected.1 == 0, d), "{n} by {d}");
+        assert_eq!(
+            (divisor.div_euclid(n), divisor.rem_euclid(n)),
+            (n.wrapping_div_euclid(d), n.wrapping_rem_euclid(d)),
+            "{n} by {d}"
+        );
     }};
 }
 
@@ -48,7 +53,7 @@ macro_rules! types {
     )*};
 }
 
-types!(u8, u16, u32, u64, usize, i8, i16, i32, i64, isize);
+types!(u8, u16, u32, u64, u128, usize, i8, i16, i32, i64, i128, isize);
 
 #[test]
 fn every_16_bit_numerator_for_many_divisors() {

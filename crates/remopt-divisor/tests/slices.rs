@@ -36,7 +36,7 @@ macro_rules! types {
     )*};
 }
 
-types!(u8, u16, u32, u64, usize, i8, i16, i32, i64, isize);
+types!(u8, u16, u32, u64, u128, usize, i8, i16, i32, i64, i128, isize);
 
 const SEVEN: Divisor<u32> = Divisor::<u32>::new(7).unwrap();
 

@@ -244,13 +244,17 @@ fn estimates_at_the_multiples_that_lose_most() {
 #[test]
 #[cfg(all(feature = "simd", any(target_arch = "x86_64", target_arch = "aarch64")))]
 fn every_width_of_the_machine_is_offered() {
-    let expected = cfg_select! {
-        target_arch = "x86_64" => {{
-            use std::is_x86_feature_detected as has;
-            [(128, true), (256, has!("avx2") && has!("fma")), (512, has!("avx512bw") && has!("avx512dq"))]
-        }}
-        _ => { [(128, true)] }
+    #[cfg(target_arch = "x86_64")]
+    let expected = {
+        use std::is_x86_feature_detected as has;
+        [
+            (128, true),
+            (256, has!("avx2") && has!("fma")),
+            (512, has!("avx512bw") && has!("avx512dq")),
+        ]
     };
+    #[cfg(target_arch = "aarch64")]
+    let expected = [(128, true)];
     let expected = expected.into_iter().filter_map(|(bits, present)| present.then_some(bits));
     assert!(vector_widths().map(|(bits, _)| bits).eq(expected));
     std::println!("tested on {:?}", vector_widths().map(|(_, name)| name).collect::<Vec<_>>());
