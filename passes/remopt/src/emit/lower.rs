@@ -4,6 +4,7 @@ use cranelift_codegen::ir::{Function, InstBuilder, Opcode, Type, Value, types};
 use remopt_core::plan::table::Family;
 use remopt_core::recipe::{Op, Reg, Step, Unary};
 
+use super::exponent::trailing_zeros;
 use super::extend::Extender;
 use super::steer::opaque;
 use super::writer::Writer;
@@ -46,7 +47,7 @@ impl Lowering {
             Op::Unary(Unary::High, a) => writer.ins().isplit(value(a)).1,
             Op::Unary(Unary::Abs, a) => writer.magnitude(value(a)),
             Op::Unary(Unary::LeadingZeros, a) => writer.ins().clz(value(a)),
-            Op::Unary(Unary::TrailingZeros, a) => writer.ins().ctz(value(a)),
+            Op::Unary(Unary::TrailingZeros, a) => trailing_zeros(writer, value(a)),
             Op::Binary(kind, a, b) => writer.binary(kind, value(a), value(b)),
             Op::Shift(kind, a, amount) => writer.shift(kind, value(a), amount),
             Op::Compare(cond, a, b) => writer.compare(cond, value(a), value(b)),

@@ -9,6 +9,7 @@ mod apply;
 mod counters;
 mod diamonds;
 mod edges;
+mod exponent;
 mod extend;
 mod guards;
 mod lower;
