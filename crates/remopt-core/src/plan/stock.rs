@@ -39,7 +39,9 @@ impl Stock {
                 problem.goal = Goal::Remainder;
                 mask::offer(&problem).ok()?.into_iter().next()?
             }
-            Some(problem) if ty.width >= 32 && problem.d > 1 => quotient::as_cranelift(&problem),
+            Some(problem) if has_reciprocal(question) && problem.d > 1 => {
+                quotient::as_cranelift(&problem)
+            }
             _ => hardware(&blind),
         };
         if let Some(divisor) = divisor.filter(|_| question.floored) {
@@ -51,6 +53,12 @@ impl Stock {
     pub fn cost(&self, table: &CostTable) -> Cost {
         estimate(&self.recipe, &self.blind, table)
     }
+}
+
+/// Whether Cranelift's optimiser divides by any constant with a multiply.
+fn has_reciprocal(question: &Question) -> bool {
+    question.ty.width >= 32
+        || (question.want == Want::Quotient && question.setting.line.widens_narrow_quotients())
 }
 
 fn hardware(question: &Question) -> Draft {

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::divisor::Divisor;
+use super::line::Line;
 use super::shape::Shape;
 use crate::arith::bits::{Cond, IntType, mask, sign_bit};
 use crate::arith::range::Range;
@@ -44,6 +45,8 @@ pub struct Setting {
     pub shares_inverse: bool,
     /// The site runs so often for each set-up that a long one pays.
     pub runs_long: bool,
+    /// The Cranelift that compiles the site if it is left alone.
+    pub line: Line,
 }
 
 /// What bounds the speed of a site.

@@ -2,12 +2,14 @@
 
 mod ask;
 mod divisor;
+mod line;
 mod problem;
 mod run_time;
 mod shape;
 
 pub use ask::{Pace, Question, Setting, Want};
 pub use divisor::Divisor;
+pub use line::Line;
 pub(crate) use problem::{Goal, Problem};
 pub(crate) use run_time::RunTimeProblem;
 pub use shape::{Affine, Product, Shape};

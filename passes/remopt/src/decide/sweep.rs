@@ -4,7 +4,7 @@ use cranelift_codegen::ir::Value;
 use remopt_core::arith::bits::IntType;
 use remopt_core::arith::modular::odd_part;
 use remopt_core::arith::range::Range;
-use remopt_core::question::{Divisor, Question, Setting, Shape, Want};
+use remopt_core::question::{Divisor, Line, Question, Setting, Shape, Want};
 
 use super::choice::{Choice, Chooser, Loser};
 use super::edits::{Edits, Fallback, Operands};
@@ -206,6 +206,7 @@ impl Sweep<'_> {
             awaits_remainder: group.awaits_remainder,
             shares_inverse: self.inverse(group).is_some_and(|inverse| self.inverses[&inverse] > 1),
             runs_long: false,
+            line: Line::of(cranelift_codegen::VERSION),
         };
         let want = group.want();
         let is_exact = divisor.as_constant().is_some_and(|bits| {
