@@ -11,9 +11,9 @@ use crate::choices::Choices;
 use crate::command::Job;
 use crate::console::{Console, Status};
 use crate::exec::{protocol, worker};
-use crate::explain;
 use crate::target::Target;
 use crate::view::Emit;
+use crate::{explain, patch};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -75,6 +75,13 @@ enum Command {
         #[arg(required = true, allow_negative_numbers = true)]
         expression: Vec<String>,
     },
+    /// Write a copy of a project's cranelift-codegen with a hook for the pass, and print what to add
+    /// to the project
+    PatchCranelift {
+        /// The project's folder, or its Cargo.lock
+        #[arg(default_value = ".")]
+        project: PathBuf,
+    },
     #[command(hide = true, name = protocol::WORKER)]
     Worker,
 }
@@ -95,6 +102,7 @@ pub fn main() -> ExitCode {
         Console::new(matches!(arguments.emit, Some(Emit::Clif | Emit::Json | Emit::Markdown)));
     let written = match arguments.command {
         Some(Command::Worker) => worker::serve(),
+        Some(Command::PatchCranelift { project }) => patch::patch_cranelift(&project, &mut console),
         Some(Command::Explain { expression }) => explain::explain(
             &expression.join(" "),
             &targets,

@@ -24,6 +24,8 @@ pub mod explain;
 #[doc(hidden)]
 pub mod input;
 #[doc(hidden)]
+pub mod patch;
+#[doc(hidden)]
 pub mod target;
 #[doc(hidden)]
 pub mod verify;

@@ -3,7 +3,7 @@
 //! It rewrites divides into the direct-remainder and LKK sequences of Lemire, Kaser and Kurz, or
 //! into whichever other exact sequence is cheapest on the target. Call [`optimize`] on a function
 //! before compiling it, keep a [`Pass`] for options, or wrap a whole `cranelift_module::Module` in
-//! `RemoptModule`.
+//! `RemoptModule`. Where another crate does the compiling, use [`install_hook!`].
 //!
 //! ```
 //! use cranelift_codegen::{Context, control::ControlPlane, settings};
@@ -36,7 +36,9 @@ mod emit;
 mod estimates;
 mod facts;
 mod find;
+mod hook;
 mod ir;
+mod mark;
 #[cfg(feature = "module")]
 mod module;
 mod options;
@@ -46,6 +48,7 @@ mod report;
 use cranelift_codegen::ir::Function;
 use cranelift_codegen::isa::TargetIsa;
 
+pub use hook::Hook;
 #[cfg(feature = "module")]
 pub use module::RemoptModule;
 pub use options::Tune;
@@ -53,7 +56,10 @@ pub use pass::Pass;
 pub use remopt_core::Strategy;
 pub use report::{Method, Outcome, Reason, Report, Site};
 #[doc(hidden)]
-pub use {check::compare as check_edits, emit::probe, report::Plan};
+pub use {
+    check::compare as check_edits, cranelift_codegen::Context as CraneliftContext, emit::probe,
+    report::Plan,
+};
 
 #[cfg(all(doctest, feature = "module"))]
 #[doc = include_str!("../../../README.md")]

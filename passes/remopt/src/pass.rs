@@ -10,7 +10,7 @@ use crate::facts::Facts;
 use crate::ir::{Structure, Uses, insts};
 use crate::options::{Options, Tune};
 use crate::report::Report;
-use crate::{check, emit, find};
+use crate::{check, emit, find, mark};
 
 /// The pass with its options. Keep one for many functions: it remembers the sequences it chose.
 ///
@@ -111,6 +111,7 @@ impl Pass {
             *func = original;
             report.reject(fault.to_string());
         }
+        mark::set(func);
         report.note_divides(func);
         report.all().for_each(|site| log::debug!("{}: {site}", func.name));
         report
