@@ -72,8 +72,10 @@ fn an_error_names_the_line_and_shows_it() {
     let changed = |from, to| piped(&[], BUCKET.replace(from, to));
     changed("v0, v1", "v0 v1").fails(2, &["<stdin>:4: expected ','", "4 | v2 = urem v0 v1"]);
     changed("iconst.i32", "iconst.i64").fails(2, &["<stdin>:4:", "has type i64, expected i32"]);
-    changed("urem v0, v1", "bint.i32 v0")
-        .fails(2, &["<stdin>:4: Unknown opcode", "Cranelift 0.135"]);
+    changed("urem v0, v1", "bint.i32 v0").fails(
+        2,
+        &["<stdin>:4: Unknown opcode", &format!("Cranelift {}", &cranelift_codegen::VERSION[..5])],
+    );
     changed("urem v0, v1", "urem_imm v0, seven").fails(2, &["<stdin>:4:", "urem_imm v0, seven"]);
     changed("}", "").fails(2, &["<stdin>:7:"]);
     changed("function", "set no_such_flag\nfunction").fails(2, &["<stdin>:1: unknown setting"]);
