@@ -140,7 +140,7 @@ fn explain_takes_every_form_of_expression() {
         ("u32 x+1 % d", "* ring"),
         ("u32 x+y % d", "* ring"),
         ("u32 % d", "* hoisted"),
-        ("i64 / d", "* hoisted (shifted)"),
+        ("i64 / d", "* hoisted-shifted (signed)"),
         ("u64 x+y % 1000000007", "addend first"),
         ("u128 % d64", "* hoisted-wide"),
         ("u128 % (3 or 5)", "* long"),

@@ -76,7 +76,7 @@ fn each_file_compiles_for_every_back_end() {
 #[test]
 fn a_remainder_stays_below_a_divisor_that_another_thread_changes() {
     let [_, after] = before_and_after("divisor-loaded-twice.clif");
-    assert_eq!(after.to_string().matches("load").count(), 1, "{after}");
+    assert_eq!(after.to_string().matches("load").count(), 2, "one in each version\n{after}");
 
     let mut image = Image::new(isa(&Target::native(), &Options::default()));
     let entry = image.define_callable(after).unwrap();
@@ -102,8 +102,8 @@ fn a_remainder_stays_below_a_divisor_that_another_thread_changes() {
 fn shared_operands_of_a_divisor_are_computed_once() {
     let [before, after] = before_and_after("set-up-grows.clif");
     let count = |func: &Function| func.to_string().matches("bitselect").count();
-    // Once for the divisor, and once for the guess at it.
-    assert!(count(&after) <= 2 * count(&before), "{after}");
+    // Once for the divisor in each version of the loop, and once for the guess at it.
+    assert!(count(&after) <= 3 * count(&before), "{after}");
 }
 
 #[test]

@@ -2,8 +2,9 @@
 
 use cranelift_codegen::ir::{Function, Inst, Opcode};
 
-/// The instructions that one divide may add with its set-up, guards, fallback and self-check.
-const PER_NARROW_DIVIDE: usize = 200;
+/// The instructions that one divide may add with its set-up, guards, fallback and self-check, and
+/// its share of the copy of its loop.
+const PER_NARROW_DIVIDE: usize = 300;
 /// The same at 128 bits, where the set-up and the fallback are each a long division.
 const PER_WIDE_DIVIDE: usize = 1000;
 

@@ -33,6 +33,14 @@ pub const CASES: &[Case] = &[
         block1: return v1",
     ),
     (
+        "loops in a row that each get a second version",
+        "jump block10
+        <block#: jump block@(v0)
+        block@(v#0: i32): v#1 = udiv v#0, v1  v#2 = iadd v#0, v2  store v#1, v8
+            brif v#2, block@(v#2), block$>
+        block#: return v0",
+    ),
+    (
         "loops inside one another",
         "jump block10
         <block#: v#1 = iadd.i32 v0, v1  v#0 = urem v#1, v1  brif v#0, block$, block@

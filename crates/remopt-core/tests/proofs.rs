@@ -385,6 +385,10 @@ fn products_by_an_invariant() -> Vec<Question> {
         let sum = Affine::new(ty, a, bits(31), z.map(bits), b).unwrap();
         (Shape::Affine(sum), sum.range(ty))
     };
+    let above_one = |question: Question| Question {
+        divisor: Divisor::Invariant(Range::from_unsigned(64, 2, mask(31))),
+        ..question
+    };
     vec![
         ask(unsigned, 32, Want::Remainder, product(unsigned, 32, None)),
         ask(signed, 31, Want::Remainder, product(signed, 31, Some(32))),
@@ -392,6 +396,18 @@ fn products_by_an_invariant() -> Vec<Question> {
         ask(unsigned, 31, Want::Test(Cond::Eq, 0), affine(unsigned, 131, Some(8), 1)),
         ask(unsigned, 31, Want::RemainderAndQuotient, affine(unsigned, 1 << 32, Some(32), 0)),
         ask(signed, 31, Want::RemainderAndQuotient, affine(signed, 1_000_000_000, Some(32), 0)),
+        above_one(ask(
+            unsigned,
+            31,
+            Want::RemainderAndQuotient,
+            affine(unsigned, 1 << 32, Some(32), 0),
+        )),
+        above_one(ask(
+            signed,
+            31,
+            Want::RemainderAndQuotient,
+            affine(signed, 1_000_000_000, Some(32), 0),
+        )),
     ]
 }
 

@@ -57,8 +57,8 @@ pub use remopt_core::Strategy;
 pub use report::{Method, Outcome, Reason, Report, Site};
 #[doc(hidden)]
 pub use {
-    check::compare as check_edits, cranelift_codegen::Context as CraneliftContext, emit::probe,
-    report::Plan,
+    check::compare as check_edits, check::compare_versions as check_versions,
+    cranelift_codegen::Context as CraneliftContext, emit::probe, report::Plan,
 };
 
 #[cfg(all(doctest, feature = "module"))]

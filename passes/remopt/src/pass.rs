@@ -7,7 +7,7 @@ use remopt_core::plan::table::CostTable;
 
 use crate::decide::{self, Planner};
 use crate::facts::Facts;
-use crate::ir::{Structure, Uses, insts};
+use crate::ir::{Copies, Structure, Uses, insts};
 use crate::options::{Options, Tune};
 use crate::report::Report;
 use crate::{check, emit, find, mark};
@@ -103,21 +103,29 @@ impl Pass {
             return Report::default();
         }
         let original = self.options.check_edits.then(|| func.clone());
-        let mut report = self.rewrite(func);
+        let (mut report, copies) = self.edit(func, &Copies::default());
+        let mut versioned = None;
+        if !copies.is_empty() {
+            versioned = self.options.check_edits.then(|| func.clone());
+            (report, _) = self.edit(func, &copies);
+        }
+        report.note_divides(func);
+        report.merge_copies(&copies);
         if let Some(original) = original
-            && let Err(fault) = check::compare(&original, func, self.options.self_check())
+            && let Err(fault) = self.check(&original, versioned.as_ref(), func)
         {
             log::warn!("{}: left as it was: {fault}", func.name);
             *func = original;
-            report.reject(fault.to_string());
+            report.reject(fault);
+            report.note_divides(func);
         }
         mark::set(func);
-        report.note_divides(func);
         report.all().for_each(|site| log::debug!("{}: {site}", func.name));
         report
     }
 
-    fn rewrite(&mut self, func: &mut Function) -> Report {
+    /// Rewrites the divides. Where some loops should first get copies, it only makes and returns those.
+    fn edit(&mut self, func: &mut Function, copies: &Copies) -> (Report, Copies) {
         let structure = Structure::new(func);
         let uses = Uses::new(func, &structure).unwrap_or_else(|| {
             emit::shorten_aliases(&mut func.dfg);
@@ -125,9 +133,23 @@ impl Pass {
         });
         let facts = Facts::new(func, &structure, &uses, !self.options.must_hide_equalities(&uses));
         let divisions = find::divisions(&facts);
-        let (edits, report) = decide::decide(&facts, divisions, &self.options, &mut self.planner);
+        let (edits, report) =
+            decide::decide(&facts, divisions, &self.options, &mut self.planner, copies);
+        if !edits.versions.is_empty() {
+            return (report, emit::version_loops(func, &edits.versions, &self.options));
+        }
         emit::apply(func, &structure, &uses, &edits, &self.options);
-        report
+        (report, Copies::default())
+    }
+
+    fn check(
+        &self,
+        original: &Function,
+        versioned: Option<&Function>,
+        edited: &Function,
+    ) -> Result<(), String> {
+        versioned.map_or(Ok(()), |versioned| check::compare_versions(original, versioned))?;
+        check::compare(versioned.unwrap_or(original), edited, self.options.self_check())
     }
 
     /// The cost table in use. This is not part of the stable interface.

@@ -1,5 +1,6 @@
 //! What the pass did with each site.
 
+use std::collections::HashSet;
 use std::fmt;
 use std::sync::Arc;
 
@@ -9,6 +10,7 @@ use remopt_core::plan::{Candidate, Cost};
 use remopt_core::question::{Question, Want};
 use remopt_core::recipe::{Binary, Input, Op};
 
+use crate::ir::Copies;
 use crate::ir::insts::is_divide;
 
 /// The divides of one function. It prints as one line per remainder site.
@@ -62,6 +64,19 @@ impl Report {
             site.still_divides |= site.outcome != Outcome::Left(Reason::Unreachable)
                 && func.layout.inst_block(site.divide).is_some()
                 && is_divide(func.dfg.insts[site.divide].opcode());
+        }
+    }
+
+    /// Drops the sites in the copies of loops. Where one still divides, so does its original.
+    pub(crate) fn merge_copies(&mut self, copies: &Copies) {
+        if copies.is_empty() {
+            return;
+        }
+        let originals = self.still_dividing().filter_map(|site| copies.get(&site.divide));
+        let dividing: HashSet<Inst> = originals.copied().collect();
+        for sites in [&mut self.sites, &mut self.quotients] {
+            sites.retain(|site| !copies.contains_key(&site.divide));
+            sites.iter_mut().for_each(|site| site.still_divides |= dividing.contains(&site.divide));
         }
     }
 

@@ -10,6 +10,7 @@ mod ranges;
 mod rings;
 mod together;
 mod traps;
+mod versions;
 mod wide;
 
 use super::write::writer::{Value, Writer};
@@ -37,5 +38,6 @@ pub const SHAPES: &[Shape] = shapes! {
     rings: stepped, kept_in_memory, added, stepped_back;
     together: two_tests, nested, leap_year, multiplied_back, tallied;
     traps: guarded, in_order, by_a_constant;
+    versions: one_after_another, left_early, of_mixed_signs;
     wide: by_a_constant, by_any_value, modular_product;
 };

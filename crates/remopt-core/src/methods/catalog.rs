@@ -6,7 +6,9 @@ use super::constant::{
 };
 use super::decline::Decline;
 use super::draft::Draft;
-use super::run_time::{chosen, hoisted, hoisted_product, hoisted_wide, long, ring, shift};
+use super::run_time::{
+    chosen, hoisted, hoisted_product, hoisted_shifted, hoisted_wide, long, ring, shift,
+};
 use super::strategy::Strategy::{self, Direct, Quotient};
 use crate::question::{Problem, RunTimeProblem};
 
@@ -74,6 +76,7 @@ pub(crate) const METHODS: &[Method] = &[
     run_time("chosen", chosen::offer),
     run_time("hoisted", hoisted::offer),
     run_time("hoisted-product", hoisted_product::offer),
+    run_time("hoisted-shifted", hoisted_shifted::offer),
     run_time("hoisted-wide", hoisted_wide::offer),
     run_time("long", long::offer),
 ];

@@ -35,14 +35,15 @@ pub(super) fn estimate(recipe: &Recipe, question: &Question, table: &CostTable) 
     let model = Model { steps: &recipe.steps, question, table };
     let mut ready: Vec<f32> = Vec::with_capacity(recipe.steps.len());
     let mut prices: Vec<Price> = Vec::with_capacity(recipe.steps.len());
-    let (mut constants, mut set_up) = (0.0, 0.0);
+    let (mut constants, mut prepared) = (0.0, vec![0.0; recipe.steps.len()]);
     let mut multiplies: Vec<f32> = Vec::new();
     let is_set_up = question.set_up(recipe);
     for (reg, step) in recipe.steps.iter().enumerate() {
         let (mut op, mut price) = (step.op, model.price(reg));
         if is_set_up[reg] {
-            let is_divide = matches!(op, Op::Binary(Binary::Div, ..));
-            set_up += if is_divide { price.latency } else { price.slots / table.issue_width };
+            // The first trip waits for the longest chain of the set-up.
+            prepared[reg] =
+                op.operands().map(|it| prepared[it]).fold(0.0, f32::max) + price.latency;
             ready.push(EARLY);
             prices.push(Price::default());
             continue;
@@ -86,7 +87,7 @@ pub(super) fn estimate(recipe: &Recipe, question: &Question, table: &CostTable) 
     Cost {
         latency: latency.max(0.0),
         last_result: ready[recipe.result].max(quotient.map_or(0.0, |q| ready[q])),
-        set_up,
+        set_up: prepared.into_iter().fold(0.0, f32::max),
         pace: question.setting.pace,
         throughput: issuing.max(busy.multiplier).max(busy.shifter).max(least),
         operations: total.slots + constants,

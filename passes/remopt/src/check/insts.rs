@@ -71,6 +71,7 @@ pub(super) fn flags(func: &Function, access: Inst) -> Option<MemFlagsData> {
 }
 
 /// One destination of a branch.
+#[derive(Clone)]
 pub(super) struct Edge {
     pub to: Block,
     pub args: Vec<BlockArg>,

@@ -32,6 +32,7 @@ mod sources;
 mod traps;
 mod values;
 mod verifier;
+mod versions;
 
 use cranelift_codegen::ir::{Function, TrapCode};
 
@@ -66,6 +67,15 @@ pub fn compare(
     }
     branches::compare(&pair, &regions)?;
     guesses::confine(&pair, &regions, loads.copies())
+}
+
+/// Whether `after` is `before` with copies of some loops, and branches that pick a version of each.
+/// Not part of the stable interface.
+#[doc(hidden)]
+pub fn compare_versions(before: &Function, after: &Function) -> Result<(), String> {
+    verify(after, "result").map_err(|why| verify(before, "original").err().unwrap_or(why))?;
+    same_declarations(before, after)?;
+    versions::compare(&Side::new(before), &Side::new(after))
 }
 
 /// Instructions refer to these by number, so equal instructions mean the same only if they agree.

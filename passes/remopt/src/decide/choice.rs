@@ -4,13 +4,14 @@ use std::collections::HashSet;
 
 use remopt_core::Strategy;
 use remopt_core::plan::Cost;
-use remopt_core::question::{Divisor, Question, Shape, Want};
+use remopt_core::question::{Divisor, Question, Setting, Shape, Want};
 use remopt_core::recipe::Input;
 
 use super::edits::{Answer, Fallback, Guard, Premise};
 use super::groups::Group;
 use super::planner::Planner;
 use super::proposal::Proposal;
+use super::repayment::break_even;
 use super::traps::allows_fallback_divide;
 use crate::find::Test;
 use crate::options::Options;
@@ -81,7 +82,7 @@ impl Chooser<'_> {
                 && self.objection(&proposal, &answer).is_none()
                 && let Some(fallback) = self.fallback(group, &proposal, unguarded)
             {
-                let guard = Some(Guard { premises, fallback });
+                let guard = Some(Guard { premises, fallback, latched_in: None });
                 (least, best) = (score, Some((score, Choice { proposal, answer, guard })));
             }
         }
@@ -99,7 +100,9 @@ impl Chooser<'_> {
         match guessed.operands.divisor.filter(|_| may_divide) {
             Some(divisor) => allows_fallback_divide(group).then_some(Fallback::Divide(divisor)),
             None => {
-                let plan = self.plan(Question { shape: Shape::Plain, ..unguarded? })?;
+                // It should run seldom, so it must not take registers from the recipe that runs often.
+                let setting = Setting { runs_long: false, ..unguarded?.setting };
+                let plan = self.plan(Question { shape: Shape::Plain, setting, ..unguarded? })?;
                 Some(Fallback::Recipe(Box::new(plan)))
             }
         }
@@ -161,27 +164,23 @@ impl Chooser<'_> {
         if !answer.plans().any(gains) {
             return Some(Reason::NoGain);
         }
-        let repays = |plan: &Plan| {
-            let cost = plan.candidate.cost;
-            let saved =
-                plan.stock.map_or(LONG_DIVISION_SAVING, |stock| stock.cycles() - cost.cycles());
-            proposal.runs.is_none_or(|runs| runs * saved > cost.set_up)
-        };
+        let repays = |plan: &Plan| proposal.runs.is_none_or(|runs| runs > break_even(plan));
         (!answer.plans().any(repays)).then_some(Reason::FewTrips)
     }
 }
 
-/// Whether a guess at the shape of a numerator has a hoisted recipe to fall back on. Such a guess can
-/// fail on every trip, as for a modulus of 61 bits, and then costs only two jumps.
+/// Whether a guess at the shape of a numerator falls back on a hoisted recipe. Such a guess can fail
+/// on every trip, as for a modulus of 61 bits, and then costs only two jumps.
 fn shares_reciprocal(guessed: &Proposal, unguarded: Option<Question>) -> bool {
+    // The factor is a residue from the second trip on. The divider then does, and needs no register.
+    let fails_once = matches!(guessed.guesses[..],
+        [Premise::Within(value, _)] if Some(value) == guessed.operands.factor);
     guessed.question.shape != Shape::Plain
+        && !fails_once
         && guessed.counter.is_none()
         && guessed.hoist.as_ref().is_some_and(|hoist| hoist.input == Input::Divisor)
         && unguarded.is_some_and(|question| matches!(question.divisor, Divisor::Invariant(_)))
 }
-
-/// The cycles that a hoisted recipe saves over the in-line long division of 128 bits.
-const LONG_DIVISION_SAVING: f32 = 50.0;
 
 /// The score over Cranelift's. Questions that count different parts of the numerator compare by it.
 fn excess(plan: &Plan) -> f32 {

@@ -3,7 +3,6 @@
 //! A second counter holds the remainder. It steps with `i`, and returns to zero when it reaches `d`.
 //! That is right as long as `i` is not negative and does not wrap.
 
-use cranelift_codegen::ir::Opcode;
 use remopt_core::arith::bits::mask;
 use remopt_core::arith::range::Range;
 use remopt_core::question::{Divisor, Shape};
@@ -13,7 +12,6 @@ use super::groups::Group;
 use super::hoisting::Target;
 use super::proposal::{Context, Proposal};
 use crate::facts::Point;
-use crate::ir::Edge;
 
 /// The most steps on one trip, and ahead of the first, since each is a few instructions.
 const MAX_STEPS: u128 = 8;
@@ -32,16 +30,12 @@ pub(super) fn proposal(cx: Context<'_>, group: &Group, plain: &Proposal) -> Opti
 
     let limit = mask(question.ty.width - u32::from(question.ty.signed));
     let stays_in_type = |at: Point, rise: u128| facts.range(base, at).unsigned().1 <= limit - rise;
-    // The new parameter needs an argument on every edge, and a table may serve other branches too.
-    let takes_argument = |edge: &Edge| {
-        matches!(facts.func.dfg.insts[edge.branch].opcode(), Opcode::Jump | Opcode::Brif)
-    };
     let is_sound = stays_in_type(group.point(), offset)
-        && !facts.uses.is_entered_from_unreachable(counter.of.0)
-        && facts.structure.back_edges(counter.of).all(|edge| {
-            takes_argument(edge)
-                && (stays_in_type(edge.point(), step) || facts.never_wraps(base, limit))
-        });
+        && facts.may_add_parameter(counter.of)
+        && facts
+            .structure
+            .back_edges(counter.of)
+            .all(|edge| stays_in_type(edge.point(), step) || facts.never_wraps(base, limit));
     if !is_sound || !estimates.runs_every_trip(group.block, counter.of) {
         return None;
     }

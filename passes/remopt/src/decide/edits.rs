@@ -2,15 +2,18 @@
 //! that is not listed here.
 
 use cranelift_codegen::ir::{Block, Inst, SourceLoc, Value};
+use remopt_core::arith::bits::Cond;
 use remopt_core::arith::range::Range;
 use remopt_core::recipe::Input;
 
 use crate::find::{Demand, Test};
-use crate::ir::{Formula, Loop};
+use crate::ir::{Edge, Formula, Loop};
 use crate::report::Plan;
 
 #[derive(Default)]
 pub(crate) struct Edits {
+    /// If there are any, they alone are carried out, and the rest is decided anew.
+    pub versions: Vec<Version>,
     /// Each after those of its operands.
     pub moves: Vec<Move>,
     pub traps: Vec<Trap>,
@@ -21,6 +24,43 @@ pub(crate) struct Edits {
     pub retired: Vec<Value>,
     /// Some divide has 128 bits. Cranelift cannot compile one, so each that stays becomes a loop.
     pub has_wide_divide: bool,
+}
+
+/// A copy of an innermost loop, which runs in its place unless all the tests pass.
+#[derive(Clone)]
+pub(crate) struct Version {
+    /// The only edge into the loop.
+    pub entry: Edge,
+    /// Each block after those that dominate it.
+    pub body: Vec<Block>,
+    /// There is at least one.
+    pub tests: Vec<EntryTest>,
+    pub exits: Vec<LoopExit>,
+}
+
+/// Its values are defined ahead of the loop.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum EntryTest {
+    /// `divisor cond bound`.
+    Divisor { divisor: Value, cond: Cond, bound: u128 },
+    /// The loop's counter has far to go: `to - from >= least`, unsigned.
+    Distance { from: Bound, to: Bound, least: u128 },
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Bound {
+    Constant(u128),
+    Value(Value),
+}
+
+/// An edge out of a loop.
+#[derive(Clone)]
+pub(crate) struct LoopExit {
+    pub branch: Inst,
+    pub index: u32,
+    pub to: Block,
+    /// The loop's values that are used behind this edge, each with a user.
+    pub uses: Vec<(Value, Inst)>,
 }
 
 /// An invariant instruction that leaves a loop for its preheader.
@@ -96,6 +136,8 @@ pub(crate) enum Answer {
 pub(crate) struct Guard {
     pub premises: Vec<Premise>,
     pub fallback: Fallback,
+    /// Once the guard has failed, it fails for the rest of this loop. It runs on every trip.
+    pub latched_in: Option<Loop>,
 }
 
 pub(crate) enum Fallback {
@@ -147,6 +189,19 @@ pub(crate) enum Premise {
 pub(crate) struct Output {
     pub is_quotient: bool,
     pub demand: Demand,
+}
+
+impl EntryTest {
+    pub fn operands(&self) -> impl Iterator<Item = Value> + use<> {
+        let bounds = match *self {
+            Self::Divisor { divisor, .. } => [Bound::Value(divisor), Bound::Constant(0)],
+            Self::Distance { from, to, .. } => [from, to],
+        };
+        bounds.into_iter().filter_map(|bound| match bound {
+            Bound::Constant(_) => None,
+            Bound::Value(value) => Some(value),
+        })
+    }
 }
 
 impl Operands {

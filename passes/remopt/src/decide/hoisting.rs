@@ -12,7 +12,7 @@ use super::products;
 use super::proposal::{Basis, Context, Hoist, Proposal};
 use super::rings::Rings;
 use super::traps::allows_fallback_divide;
-use crate::ir::insts::{definition, without_operands};
+use crate::ir::insts::without_operands;
 use crate::ir::{Formula, FormulaTerm, Loop, Map};
 
 /// A modulus of this many bits has a faster 128-bit recipe than one of a whole word.
@@ -117,7 +117,12 @@ impl Hoisting {
         else {
             return Vec::new();
         };
-        let Some(mut hoisted) = target.propose(plain, range) else { return Vec::new() };
+        let is_idle = cx.options.hoisting().is_none()
+            && plain.question.ty.width <= 64
+            && group.innermost.is_some_and(|around| cx.estimates.hides_divider(around));
+        let Some(mut hoisted) = target.propose(plain, range).filter(|_| !is_idle) else {
+            return Vec::new();
+        };
         let runs = self.runs[*position];
         hoisted.runs = (cx.options.hoisting() != Some(true)).then_some(runs);
         hoisted.question.setting.runs_long = runs >= LONG_RUN;
@@ -136,7 +141,6 @@ fn likely_bounds(cx: Context<'_>, group: &Group, question: &Question) -> Option<
     let (any, not_negative) = (Range::full(ty.width), from(0, ty.width - 1));
     match (ty.width, question.want.has_quotient()) {
         (128, false) => Some((any, from(0, FAST_MODULUS_BITS))),
-        (64, false) if ty.signed && is_modular(cx, group) => Some((not_negative, any)),
         // The test for a positive divisor takes the place of that for zero.
         (..=64, true)
             if ty.signed
@@ -163,14 +167,4 @@ fn narrow(hoisted: &Proposal, numerators: Range, divisors: Range) -> Option<Prop
         guesses,
         ..hoisted.clone()
     })
-}
-
-/// Whether the numerator is a sum or product with a residue in it, whose sign the code trusts.
-fn is_modular(cx: Context<'_>, group: &Group) -> bool {
-    let operands = |value: Value| match definition(cx.facts.func, cx.facts.source(value)) {
-        Some((Opcode::Iadd | Opcode::Imul, operands)) => operands,
-        _ => [value; 2],
-    };
-    let mut parts = operands(group.leader().first.numerator).into_iter().flat_map(operands);
-    parts.any(|value| group.is_likely_residue(cx, value)) && group.likely_keeps_signs(cx)
 }

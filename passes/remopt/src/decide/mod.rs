@@ -3,7 +3,7 @@
 //! A *proposal* is one way to put a group's question. The plain one always exists; `products`,
 //! `running_sums`, `rings`, `counters` and `hoisting` add those that rest on a shape, on set-up, or
 //! on a guess. `choice` picks one, and `rewrite`, `traps` and `motion` spell out all that it
-//! takes as [`Edits`].
+//! takes as [`Edits`]. `versions` says which loops should first be copied.
 
 mod choice;
 mod counters;
@@ -11,6 +11,8 @@ mod divisors;
 pub(crate) mod edits;
 mod groups;
 mod hoisting;
+mod hopeless;
+mod latches;
 mod learning;
 mod ledger;
 mod motion;
@@ -19,11 +21,13 @@ mod planner;
 mod premises;
 mod products;
 mod proposal;
+mod repayment;
 mod rewrite;
 mod rings;
 mod running_sums;
 mod sweep;
 mod traps;
+mod versions;
 
 pub(crate) use edits::Edits;
 pub(crate) use planner::Planner;

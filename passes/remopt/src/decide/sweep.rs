@@ -18,11 +18,12 @@ use super::proposal::{Context, Proposal};
 use super::rewrite::rewrite;
 use super::rings::Rings;
 use super::traps::{self, Raised};
-use super::{counters, divisors, products, running_sums};
+use super::versions::Versions;
+use super::{counters, divisors, hopeless, latches, products, running_sums};
 use crate::estimates::Estimates;
 use crate::facts::Facts;
-use crate::find::{Demand, Division, Idiom};
-use crate::ir::Map;
+use crate::find::{Demand, Division};
+use crate::ir::{Copies, Map};
 use crate::options::Options;
 use crate::report::{Method, Outcome, Reason, Report};
 
@@ -40,6 +41,7 @@ struct Sweep<'a> {
     inverses: Map<Inverse, u32>,
     ledger: Ledger<'a>,
     motion: Motion,
+    versions: Versions,
     edits: Edits,
 }
 
@@ -48,6 +50,7 @@ pub(crate) fn decide(
     mut divisions: Vec<Division>,
     options: &Options,
     planner: &mut Planner,
+    copies: &Copies,
 ) -> (Edits, Report) {
     let cx = Context { facts, estimates: &Estimates::new(facts), options };
     let mut sweep = Sweep {
@@ -57,13 +60,19 @@ pub(crate) fn decide(
         inverses: Map::default(),
         ledger: Ledger::new(facts),
         motion: Motion::default(),
+        versions: Versions::default(),
         edits: Edits::default(),
     };
-    divisions.retain(|division| !sweep.leaves_to_product(division));
+    divisions.retain(|division| {
+        let Some(reason) = hopeless::reason(cx, division) else { return true };
+        sweep.ledger.record(division, Verdict::new(Outcome::Left(reason), None));
+        false
+    });
     let mut groups = groups(facts, divisions);
     for group in &mut groups {
         group.place(cx, |group| Target::innermost(cx, group).is_some());
-        if !group.is_opaque && options.hoisting() != Some(false) {
+        let is_copy = copies.contains_key(&group.leader().first.inst);
+        if !group.is_opaque && !is_copy && options.hoisting() != Some(false) {
             sweep.hoisting.add(cx, group);
         }
         if let Some(inverse) = sweep.inverse(group) {
@@ -71,23 +80,14 @@ pub(crate) fn decide(
         }
     }
     groups.into_iter().for_each(|group| sweep.decide(group));
+    if copies.is_empty() {
+        sweep.edits.versions = sweep.versions.finish(facts);
+    }
     sweep.edits.moves = sweep.motion.finish(facts, &mut sweep.edits.rewrites);
     (sweep.edits, sweep.ledger.finish())
 }
 
 impl Sweep<'_> {
-    /// With the product at hand a written-out remainder is one subtraction, which nothing beats.
-    /// It still joins its quotient where that would be a hardware divide, or would not compile.
-    fn leaves_to_product(&mut self, division: &Division) -> bool {
-        let is_left = matches!(division.idiom, Idiom::WrittenOut { product_is_live: true, .. })
-            && self.cx.options.optimising
-            && matches!(division.first.ty.width, 32 | 64);
-        if is_left {
-            self.ledger.record(division, Verdict::new(Outcome::Left(Reason::ProductLive), None));
-        }
-        is_left
-    }
-
     fn inverse(&self, group: &Group) -> Option<Inverse> {
         let (first, facts) = (group.leader().first, self.cx.facts);
         let size = group.constant.filter(|&bits| bits != 0 && group.is_only_tested())?;
@@ -125,8 +125,12 @@ impl Sweep<'_> {
         }
     }
 
-    fn replace(&mut self, group: Group, proved: &Question, choice: Choice) {
+    fn replace(&mut self, group: Group, proved: &Question, mut choice: Choice) {
         let Context { facts, options, .. } = self.cx;
+        if let Some(guard) = &mut choice.guard {
+            guard.latched_in = latches::loop_for(self.cx, &group, &choice.proposal);
+        }
+        self.versions.add(self.cx, &group, proved, &choice);
         let Choice { proposal, answer, guard } = &choice;
         // The self-check tests the premises ahead of the guard, and they assume that the traps passed.
         let raising = guard.as_ref().filter(|_| !options.self_check);

@@ -15,8 +15,7 @@ pub(super) struct Redirector {
 impl Redirector {
     pub fn redirect(&mut self, func: &mut Function, edge: &Edge, to: Block) {
         self.unshared.entry(edge.branch).or_insert_with(|| copy_table(&mut func.dfg, edge.branch));
-        let (call, pool) = destination(&mut func.dfg, edge.branch, edge.index);
-        call.set_block(to, pool);
+        set_destination(func, edge.branch, edge.index, to);
     }
 }
 
@@ -24,6 +23,28 @@ impl Redirector {
 pub(super) fn append_argument(func: &mut Function, branch: Inst, index: u32, value: Value) {
     let (call, pool) = destination(&mut func.dfg, branch, index);
     call.append_argument(value, pool);
+}
+
+/// For a `jump` or `brif`.
+pub(super) fn set_argument(func: &mut Function, edge: &Edge, position: usize, value: Value) {
+    let (call, pool) = destination(&mut func.dfg, edge.branch, edge.index);
+    let mut positions = 0..;
+    call.update_args(
+        pool,
+        |old| if positions.next() == Some(position) { value.into() } else { old },
+    );
+}
+
+/// The arguments stay. No other branch may share a table with this one.
+pub(super) fn set_destination(func: &mut Function, branch: Inst, index: u32, to: Block) {
+    let (call, pool) = destination(&mut func.dfg, branch, index);
+    call.set_block(to, pool);
+}
+
+/// For a `jump` or `brif`. The arguments go.
+pub(super) fn replace_destination(func: &mut Function, branch: Inst, index: u32, to: Block) {
+    let (call, pool) = destination(&mut func.dfg, branch, index);
+    *call = BlockCall::new(to, [], pool);
 }
 
 fn destination(

@@ -12,6 +12,7 @@ mod edges;
 mod exponent;
 mod extend;
 mod guards;
+mod latches;
 mod lower;
 mod preheader;
 mod premises;
@@ -22,8 +23,10 @@ mod rewriter;
 mod steer;
 mod steps;
 mod traps;
+mod versions;
 mod writer;
 
 pub(crate) use aliases::shorten_aliases;
 pub(crate) use apply::apply;
 pub use probe::probe;
+pub(crate) use versions::version_loops;

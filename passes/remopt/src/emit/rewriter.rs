@@ -1,7 +1,7 @@
 //! Carries out one rewrite: its set-up, its guard, its recipes, and the replacement of its outputs.
 
 use cranelift_codegen::entity::EntityRef;
-use cranelift_codegen::ir::{Function, InstBuilder, Value};
+use cranelift_codegen::ir::{Function, InstBuilder, Value, types};
 use remopt_core::arith::bits::Cond;
 use remopt_core::question::{Question, Want};
 use remopt_core::recipe::{Input, Shift};
@@ -10,12 +10,13 @@ use super::counters::Ring;
 use super::diamonds::Converted;
 use super::extend::Wide;
 use super::guards::PendingGuard;
+use super::latches::Latches;
 use super::preheader::Preheaders;
 use super::premises::violations;
 use super::replace::Replacer;
 use super::steps::{Place, Scope, Steps};
 use super::writer::Writer;
-use crate::decide::edits::{Answer, Early, Fallback, Guard, Move, Output, Rewrite};
+use crate::decide::edits::{Answer, Early, Fallback, Guard, Move, Output, Premise, Rewrite};
 use crate::find::{Demand, Test, TestOutcome};
 use crate::ir::{Map, Structure, Uses};
 use crate::options::Options;
@@ -28,6 +29,7 @@ pub(super) struct Rewriter<'a> {
     preheaders: Preheaders<'a>,
     replacer: Replacer<'a>,
     guards: Vec<PendingGuard>,
+    latches: Latches<'a>,
     diamonds: Vec<Converted<'a>>,
     /// The remainders of each counter by each divisor, as far as one step.
     rings: Map<(Value, Value, Question), Vec<Value>>,
@@ -62,6 +64,7 @@ impl<'a> Rewriter<'a> {
             preheaders: Preheaders::new(structure),
             replacer: Replacer::new(func, uses, options),
             guards: Vec::new(),
+            latches: Latches::new(structure),
             diamonds: Vec::new(),
             rings: Map::default(),
         }
@@ -171,13 +174,16 @@ impl<'a> Rewriter<'a> {
         plan: &Plan,
         guard: &Guard,
     ) -> Results {
+        let has_failed = guard.latched_in.map(|of| {
+            let ahead = self.preheaders.place(func, of, site.place.srcloc);
+            self.latches.flag(func, of, ahead, self.options)
+        });
         let (mut writer, early) = (site.place.writer(func, self.options), site.early());
-        let failures = guard.premises.iter();
-        let failures: Vec<Value> = failures
-            .flat_map(|&each| violations(&mut writer, each, &plan.question, early))
-            .collect();
-        let fast = self.compute(func, site, plan, &failures).values();
-        let (pending, values) =
+        let test = |&each: &Premise| violations(&mut writer, each, &plan.question, early);
+        let tests = guard.premises.iter().flat_map(test);
+        let failures: Vec<Value> = has_failed.into_iter().chain(tests).collect();
+        let fast = self.compute(func, site, plan, &failures).with_flag(has_failed);
+        let (pending, mut values) =
             PendingGuard::new(func, site.place, failures, &fast, |func, cold| {
                 let slow = match &guard.fallback {
                     Fallback::Recipe(fallback) => self.recipe(func, site, fallback, cold),
@@ -187,9 +193,13 @@ impl<'a> Rewriter<'a> {
                         divide(writer, &plan.question, n, *divisor)
                     }
                 };
-                slow.values()
+                let mut writer = cold.writer(func, self.options);
+                slow.with_flag(has_failed.map(|_| writer.constant(types::I8, 1)))
             });
         self.guards.push(pending);
+        if let Some(of) = guard.latched_in {
+            self.latches.update(func, of, values.pop().expect("the flag is last"));
+        }
         Results { value: values[0], quotient: values.get(1).copied() }
     }
 
@@ -271,8 +281,9 @@ impl Site<'_> {
 }
 
 impl Results {
-    fn values(self) -> Vec<Value> {
-        [self.value].into_iter().chain(self.quotient).collect()
+    /// What each side of a guard hands on.
+    fn with_flag(self, has_failed: Option<Value>) -> Vec<Value> {
+        [self.value].into_iter().chain(self.quotient).chain(has_failed).collect()
     }
 }
 

@@ -3,7 +3,7 @@
 use cranelift_codegen::ir::{BlockCall, Inst, Opcode, Value};
 use remopt_core::question::Pace;
 
-use super::store::Estimates;
+use super::store::{Estimates, Work};
 use crate::ir::insts::{address, definition, is_divide};
 use crate::ir::{Loop, arguments, destinations};
 
@@ -11,6 +11,8 @@ use crate::ir::{Loop, arguments, destinations};
 const MAX_DEPENDENTS: usize = 96;
 /// A loop with more instructions than this for each divide on the chain has other work to wait for.
 const MAX_PER_DIVIDE: usize = 40;
+/// With more than this for each of its divides, a reciprocal costs it more registers than it saves.
+const LONG_BODY: usize = 100;
 /// A divide off the chain becomes about this many instructions.
 const DIVIDE_WORK: usize = 8;
 /// How many values back the origin of a value is looked for.
@@ -109,20 +111,27 @@ impl Estimates<'_> {
             let may_wait = waiting_divides > 0 || self.may_pass_through_memory(numerator, of);
             return if may_wait { Pace::Unknown } else { Pace::Throughput };
         }
-        let work = self.work(of).saturating_sub((DIVIDE_WORK - 1) * waiting_divides);
+        let work = self.work(of).insts.saturating_sub((DIVIDE_WORK - 1) * waiting_divides);
         if work <= MAX_PER_DIVIDE * waiting_divides.max(1) { Pace::Latency } else { Pace::Unknown }
     }
 
-    /// About how many instructions one trip runs, if every divide is rewritten.
-    fn work(&self, of: Loop) -> usize {
-        let work = |inst: Inst| match self.func.dfg.insts[inst].opcode() {
-            Opcode::Iconst => 0,
-            opcode if is_divide(opcode) => DIVIDE_WORK,
-            _ => 1,
+    /// Whether the loop has so much other work that the divider runs beside it, nearly for free.
+    pub fn hides_divider(&self, of: Loop) -> bool {
+        let Work { insts, divides } = self.work(of);
+        insts > LONG_BODY * divides
+    }
+
+    fn work(&self, of: Loop) -> Work {
+        let add = |work: Work, inst: Inst| match self.func.dfg.insts[inst].opcode() {
+            Opcode::Iconst => work,
+            opcode if is_divide(opcode) => {
+                Work { insts: work.insts + DIVIDE_WORK, divides: work.divides + 1 }
+            }
+            _ => Work { insts: work.insts + 1, ..work },
         };
         let blocks = self.facts.structure.body(of).into_iter().flatten();
         let insts = blocks.flat_map(|&block| self.func.layout.block_insts(block));
-        *self.cache.borrow_mut().work.entry(of).or_insert_with(|| insts.map(work).sum())
+        *self.cache.borrow_mut().work.entry(of).or_insert_with(|| insts.fold(Work::default(), add))
     }
 
     /// Whether the value comes from a call, or from a place in memory that the loop may rewrite.

@@ -1,12 +1,13 @@
 //! How often a site is likely to run each time a loop around it is entered.
 
 use cranelift_codegen::ir::{Block, Value};
+use remopt_core::arith::bits::Cond;
 use remopt_core::arith::range::Range;
 
 use super::chains::Dependents;
 use super::store::Estimates;
 use crate::facts::Point;
-use crate::ir::insts::{address, width};
+use crate::ir::insts::{address, unary, width};
 use crate::ir::{Loop, MAX_EDGES};
 
 /// The trips of a loop of which nothing more is known.
@@ -16,6 +17,8 @@ const SEARCH_TRIPS: f32 = 1.0;
 /// Those of a loop that ends on the site's own result, as one over digits does. They count as few,
 /// because the divider finishes early on its shrinking numerators.
 const DIGIT_TRIPS: f32 = 2.0;
+/// Those of a loop over a C string. Most are words or keys, and nothing tells of a long one in advance.
+const STRING_TRIPS: f32 = 4.0;
 /// The share of trips that run a block which some of them skip.
 const CONDITIONAL_SHARE: f32 = 0.25;
 /// How many operations lie between a pointer and the load of the next.
@@ -46,7 +49,7 @@ impl Estimates<'_> {
         back_edges.all(|edge| self.facts.structure.dominates(block, edge.from))
     }
 
-    fn trips(&self, of: Loop) -> f32 {
+    pub fn trips(&self, of: Loop) -> f32 {
         if let Some(&known) = self.cache.borrow().trips.get(&of) {
             return known;
         }
@@ -54,6 +57,8 @@ impl Estimates<'_> {
             let mut parameters = self.func.dfg.block_params(of.0).iter();
             if parameters.any(|&pointer| self.is_chased(pointer)) {
                 SEARCH_TRIPS
+            } else if self.ends_on_byte(of) {
+                STRING_TRIPS
             } else {
                 USUAL_TRIPS
             }
@@ -74,6 +79,17 @@ impl Estimates<'_> {
         let most = exit.most_repeats(start, limit) as f32 + 1.0;
         let is_known = start.as_constant().and(limit.as_constant()).is_some();
         Some(if is_known { most } else { most.min(USUAL_TRIPS) })
+    }
+
+    /// Whether the loop goes on while a byte that it loads is not zero.
+    fn ends_on_byte(&self, of: Loop) -> bool {
+        let Some(edge) = self.facts.structure.back_edges(of).next() else { return false };
+        self.facts.relations(edge.point()).first().is_some_and(|last| {
+            let byte = unary(self.func, last.left).map_or(last.left, |(_, narrow)| narrow);
+            (last.cond, last.right) == (Cond::Ne, None)
+                && self.is_loaded(byte)
+                && self.facts.range(byte, edge.point()).magnitudes(true).1 >> u8::BITS == 0
+        })
     }
 
     /// Whether the parameter's next value is loaded from where it points.

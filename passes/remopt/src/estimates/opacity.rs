@@ -8,6 +8,9 @@ use crate::facts::Point;
 use crate::facts::rules::rule;
 use crate::ir::insts::{defining, definition};
 
+/// The least alignment of an object that holds a pointer or an `int`.
+const POINTER_ALIGNMENT: u128 = 4;
+
 impl Estimates<'_> {
     /// A value that comes straight from memory or a call, or is a difference of such values or of
     /// parameters, and that no condition compares with a constant.
@@ -37,6 +40,18 @@ impl Estimates<'_> {
             && self.facts.relations(point).iter().all(|relation| {
                 relation.right.is_none_or(|right| right != value && relation.left != value)
             })
+    }
+
+    /// Whether `numerator / size` looks like `end - begin` for two pointers to objects of that size.
+    pub fn is_count_of_objects(&self, numerator: Value, size: u128) -> bool {
+        let Some((Opcode::Isub, [end, begin])) = definition(self.func, numerator) else {
+            return false;
+        };
+        size.is_multiple_of(POINTER_ALIGNMENT)
+            && !size.is_power_of_two()
+            && self.has_opaque_origin(numerator)
+            // A loop that subtracts one bias from what it loads may do little else.
+            && (self.is_loaded(begin) || !self.is_loaded(end))
     }
 
     pub fn is_loaded(&self, value: Value) -> bool {

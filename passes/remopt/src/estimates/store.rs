@@ -20,11 +20,18 @@ pub(crate) struct Estimates<'a> {
 #[derive(Default)]
 pub(super) struct Cache {
     pub trips: Map<Loop, f32>,
-    pub work: Map<Loop, usize>,
+    pub work: Map<Loop, Work>,
     /// The loads of each loop, with their addresses.
     pub loads: Map<Loop, Vec<(Inst, Sum)>>,
     /// Each argument of a branch with the parameter that receives it, sorted by argument.
     pub passed: Map<Inst, Vec<(Value, Value)>>,
+}
+
+/// About how many instructions one trip runs if every divide is rewritten, and how many divides.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Work {
+    pub insts: usize,
+    pub divides: usize,
 }
 
 impl<'a> Estimates<'a> {

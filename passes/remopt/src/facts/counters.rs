@@ -6,7 +6,7 @@ use remopt_core::arith::range::Range;
 
 use super::knowledge::{Counter, Facts, Point, Relation};
 use crate::ir::insts::{definition, unary, width};
-use crate::ir::{Edge, Loop};
+use crate::ir::{Edge, Loop, MAX_EDGES};
 
 const MAX_DEPTH: u32 = 4;
 
@@ -113,6 +113,17 @@ impl Facts<'_> {
         };
         let relations = self.relations(edge.point());
         relations.iter().flat_map(|relation| relation.both_ways()).find_map(as_exit)
+    }
+
+    /// Whether each of a few back edges can pass the header one more argument. A table may serve other
+    /// branches too, and an unreachable branch has no edge.
+    pub fn may_add_parameter(&self, of: Loop) -> bool {
+        let takes_argument = |edge: &Edge| {
+            matches!(self.func.dfg.insts[edge.branch].opcode(), Opcode::Jump | Opcode::Brif)
+        };
+        self.structure.edges_into(of.0).nth(MAX_EDGES).is_none()
+            && !self.uses.is_entered_from_unreachable(of.0)
+            && self.structure.back_edges(of).all(takes_argument)
     }
 
     /// The exit of a loop that a counter ends by meeting its limit, which it cannot step over.

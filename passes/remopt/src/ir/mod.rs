@@ -1,6 +1,7 @@
 //! Views of the function that every phase shares. They say nothing about divides, and describe the
 //! function as it was before the first edit.
 
+mod copies;
 mod dominators;
 mod flow;
 mod formula;
@@ -9,6 +10,7 @@ mod loops;
 mod structure;
 mod uses;
 
+pub(crate) use copies::Copies;
 pub(crate) use flow::{Edge, arguments, destinations};
 pub(crate) use formula::{Formula, Term as FormulaTerm};
 pub(crate) use loops::Loop;

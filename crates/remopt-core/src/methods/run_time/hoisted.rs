@@ -14,22 +14,16 @@
 //!   every `d`. If `N·d <= 2^62`, the high word of `C·4n` is the quotient, or one less if negative.
 //!   At equality the excess `d` needs `n` and `d` to be powers of two, which leaves room.
 //!
-//! **Up to `N = 2^63`**, a reciprocal of 64 significant bits needs no correction, but takes a long
-//! division to find. With `2^l <= d < 2^(l+1)` and `D = d·2^(63-l)`, let `c = floor((2^127 - 1) / D)`.
-//! Then `c·d = 2^(64+l) - e` with `0 < e <= d`, so `e·(N + 1) <= 2^(64+l)`, and `q` is the high word
-//! of `c·(n + 1)` shifted right by `l`.
-//!
 //! **Otherwise** `umulhi(|n|, M)` is the quotient or one less, and one correction finishes
 //! (Barrett). A signed remainder needs no `|n|`: for `d >= 2`, `n·M / m` is within 1/2 of `n/d`, on
 //! the side of zero. So `t = n - smulhi(n, M)·d` is in `0..2d` for `n >= 0` and in `1-d..d` for
 //! `n < 0`, and `d` comes off where `t >= d` or `t >= 1`. The quotient is one more in just those
 //! cases. For `d = 1`, masks clear `M` and move `n` from the remainder to the quotient.
 
-use crate::arith::bits::{Cond, mask};
+use crate::arith::bits::Cond;
 use crate::methods::decline::{Decline, require};
 use crate::methods::draft::{Answer, Draft};
 use crate::question::{Divisor, RunTimeProblem, Want};
-use crate::recipe::long_division::{Normal, divide};
 use crate::recipe::{Binary, Builder, Reg, Shift};
 
 pub(crate) fn offer(problem: &RunTimeProblem) -> Result<Vec<Draft>, Decline> {
@@ -37,13 +31,17 @@ pub(crate) fn offer(problem: &RunTimeProblem) -> Result<Vec<Draft>, Decline> {
     drafts(problem)
 }
 
+/// Whether `N·d` is so small that a fraction of one word is exact.
+pub(super) fn is_narrow(problem: &RunTimeProblem) -> bool {
+    problem.largest >> 60 == 0 && (problem.largest + 1) * problem.d.1 <= 1 << 64
+}
+
 /// The drafts, wherever their set-up is to go.
 pub(super) fn drafts(problem: &RunTimeProblem) -> Result<Vec<Draft>, Decline> {
     require(problem.largest >> 64 == 0, Decline::NumeratorTooLarge)?;
     require(problem.d.1 >> 64 == 0, Decline::DivisorTooLarge)?;
-    let (largest, d) = (problem.largest, problem.d.1);
-    let is_narrow = largest >> 60 == 0 && (largest + 1) * d <= 1 << 64;
-    let is_signed_narrow = is_narrow && largest * d <= 1 << 62;
+    let is_narrow = is_narrow(problem);
+    let is_signed_narrow = is_narrow && problem.largest * problem.d.1 <= 1 << 62;
     let mut all = Vec::new();
     if !problem.question.want.has_quotient() {
         all.extend(problem.zero_test().filter(|_| is_narrow).map(|other| test(problem, other)));
@@ -60,9 +58,6 @@ pub(super) fn drafts(problem: &RunTimeProblem) -> Result<Vec<Draft>, Decline> {
     } else if problem.numerator_signed && problem.question.ty.width == 64 {
         all.push(signed_barrett(problem));
     }
-    if !is_narrow && largest <= 1 << 63 && problem.question.setting.runs_long {
-        all.push(shifted(problem));
-    }
     all.push(barrett(problem));
     // Short loops overlap one another in the processor, so there the extra operations lose.
     if !is_narrow && problem.question.setting.runs_long {
@@ -71,12 +66,13 @@ pub(super) fn drafts(problem: &RunTimeProblem) -> Result<Vec<Draft>, Decline> {
     Ok(all)
 }
 
-/// A new recipe, with `d` and `M`.
+/// A new recipe, with `d` and `M`. Ahead of the loop `d` may be zero, so nothing may divide by it.
 pub(super) fn start(problem: &RunTimeProblem) -> (Builder, Reg, Reg) {
     let mut builder = Builder::default();
-    let d = problem.safe_size(&mut builder, 64);
-    let all = builder.constant(64, u128::MAX);
-    let reciprocal = builder.binary(Binary::Div, all, d);
+    let (d, all) = (problem.size(&mut builder, 64), builder.constant(64, u128::MAX));
+    // The loop keeps the divisor itself, and not this in a second register.
+    let safe = problem.safe_size(&mut builder, 64);
+    let reciprocal = builder.binary(Binary::Div, all, safe);
     (builder, d, reciprocal)
 }
 
@@ -148,21 +144,6 @@ fn signed_quotient(problem: &RunTimeProblem) -> Draft {
     // A negative divisor makes the quotient negative, also where the numerator never is.
     let q = builder.resize(q, problem.question.ty.width, true);
     Draft { quotient: Some(q), ..Draft::new(builder, Answer::Remainder(r)) }.labelled("signed")
-}
-
-fn shifted(problem: &RunTimeProblem) -> Draft {
-    let mut builder = Builder::default();
-    let d = problem.safe_size(&mut builder, 64);
-    let normal = Normal::new(&mut builder, d);
-    let [low, high] = [64, 63].map(|bits| builder.constant(64, mask(bits)));
-    let (c, _) = divide(&mut builder, low, high, normal.divisor);
-    let l = builder.with_constant(Binary::Xor, normal.shift, 63);
-    let n = problem.magnitude(&mut builder, 64);
-    let next = builder.with_constant(Binary::Add, n, 1);
-    let scaled = builder.binary(Binary::MulHigh, next, c);
-    let q = builder.binary(Binary::Shift(Shift::Right), scaled, l);
-    let r = builder.less_multiple(n, q, d);
-    with_signs(problem, builder, r, q).labelled("shifted")
 }
 
 /// The remainder and quotient of a word.

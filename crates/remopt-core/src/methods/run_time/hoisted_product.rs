@@ -10,6 +10,8 @@
 //!
 //! So `f = x·Y + (z + b)·c` is the fraction of `n` with the error `α·x + e·(z + b)`. That is below
 //! `m` if `(d + 1)·(x + z + b)` is, and the remainder is then the high word of `f·d`.
+//!
+//! For `d >= 2`, `c` fits a word. Then `(n - r)·c = q·m + q·e` with `q·e <= n`, so its high word is `q`.
 
 use super::hoisted::{reduce, start};
 use crate::methods::decline::{Decline, require};
@@ -59,7 +61,11 @@ pub(crate) fn offer(problem: &RunTimeProblem) -> Result<Vec<Draft>, Decline> {
     // In a long division only the remainder is carried, so the quotient can take its time.
     let quotient = matches!(question.shape, Shape::Affine(_)).then(|| {
         let n = problem.numerator(&mut builder, 64);
-        reduce(&mut builder, n, d, reciprocal).1
+        if problem.d.0 < 2 {
+            return reduce(&mut builder, n, d, reciprocal).1;
+        }
+        let multiple = builder.sub(n, r);
+        builder.binary(Binary::MulHigh, multiple, c)
     });
     Ok(vec![Draft { quotient, ..Draft::new(builder, Answer::Remainder(r)) }])
 }

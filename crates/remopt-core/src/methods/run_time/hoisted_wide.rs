@@ -30,7 +30,8 @@ pub(crate) fn offer(problem: &RunTimeProblem) -> Result<Vec<Draft>, Decline> {
 }
 
 fn fractions(problem: &RunTimeProblem) -> Draft {
-    let (mut builder, d, w1) = start(problem);
+    let (mut builder, _, w1) = start(problem);
+    let d = problem.safe_size(&mut builder, 64);
     let (normal, ones) = (Normal::new(&mut builder, d), builder.constant(64, u128::MAX));
     let mut next_word = |previous: Reg| {
         let rest = builder.less_multiple(ones, previous, d);
@@ -54,7 +55,8 @@ fn fractions(problem: &RunTimeProblem) -> Draft {
 }
 
 fn normalised(problem: &RunTimeProblem) -> Draft {
-    let (mut builder, d, reciprocal) = start(problem);
+    let (mut builder, _, reciprocal) = start(problem);
+    let d = problem.safe_size(&mut builder, 64);
     let (normal, ones) = (Normal::new(&mut builder, d), builder.constant(64, u128::MAX));
     let complement = builder.sub(ones, normal.divisor);
     let (v, _) = divide(&mut builder, ones, complement, normal.divisor);

@@ -3,6 +3,7 @@
 pub(super) mod chosen;
 pub(super) mod hoisted;
 pub(super) mod hoisted_product;
+pub(super) mod hoisted_shifted;
 pub(super) mod hoisted_wide;
 pub(super) mod long;
 pub(super) mod ring;
