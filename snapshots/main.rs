@@ -11,7 +11,8 @@ use std::path::Path;
 use crate::support::{remopt_jit, root, runnable_targets};
 
 /// These cases rely on what Cranelift's optimiser leaves alone, so they are listed at every level.
-const AT_EVERY_LEVEL: [&str; 4] = ["chains", "pairs", "remainder-128", "tests-in-loops"];
+const AT_EVERY_LEVEL: [&str; 6] =
+    ["as-written", "chains", "floored-quotients", "pairs", "remainder-128", "tests-in-loops"];
 
 fn file_names(folder: &Path) -> BTreeSet<String> {
     folder

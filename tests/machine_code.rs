@@ -8,7 +8,7 @@ use remopt_core::arith::bits::{Cond, IntType, mask};
 use remopt_core::arith::range::Range;
 use remopt_core::plan::survey;
 use remopt_core::plan::table::X86_64;
-use remopt_core::question::{Divisor, Product, Question, Shape, Want};
+use remopt_core::question::{Divisor, Product, Question, Shape, Traps, Want};
 use remopt_jit::compile::Options;
 use remopt_jit::exec::{Image, Trusted};
 use remopt_jit::explain::expression::{self, Expression, Numerator, Operator};
@@ -228,7 +228,15 @@ fn shaped(width: u32, wants: &[Want]) -> Vec<Question> {
         for question in kinds.map(by).into_iter().chain(rings).chain(product) {
             all.extend(wants.iter().map(|&want| Question { want, ..question }));
         }
-        all.extend([7, 8, 100].map(|d| Question { floored: ty.signed, ..Question::new(ty, d) }));
+        for (d, non_positive) in [(7, false), (8, false), (100, false), (7, true), (8, true)] {
+            let d = if non_positive { ty.negate(d) } else { d };
+            let floored = Question { floored: true, non_positive, ..Question::new(ty, d) };
+            all.extend(
+                wants.iter().filter(|_| ty.signed).map(|&want| Question { want, ..floored }),
+            );
+        }
+        let pair = Question { want: Want::RemainderAndQuotient, ..by(Divisor::Varying(full)) };
+        all.extend([Traps::OfRemainder, Traps::OfQuotient].map(|traps| Question { traps, ..pair }));
     }
     all
 }

@@ -1,5 +1,6 @@
 //! End-to-end tests: the command, and the machine code that comes out of the pass.
 
+mod as_written;
 mod command;
 mod constant_time;
 mod corpus;
@@ -8,6 +9,7 @@ mod faults;
 mod fuzz;
 mod hoisting;
 mod input;
+mod library_calls;
 mod lines;
 mod machine_code;
 mod patch_cranelift;

@@ -14,7 +14,7 @@ const MULTIPLE: (&str, &str) =
     ("is_multiple", "v20 = ?rem v10, v11  v21 = icmp eq v20, v90  v12 = uextend.T v21");
 const FLOORED: (&str, &str) =
     ("floored", "v20 = ?rem v10, v11  v21 = iadd v20, v11  v12 = ?rem v21, v11");
-const OPERATIONS: [(&str, &str); 10] = [
+const OPERATIONS: [(&str, &str); 13] = [
     REMAINDER,
     QUOTIENT,
     MULTIPLE,
@@ -26,6 +26,18 @@ const OPERATIONS: [(&str, &str); 10] = [
     (
         "raised",
         "v20 = ?rem v10, v11  v21 = icmp slt v20, v90  v22 = iadd v20, v11  v12 = select v21, v22, v20",
+    ),
+    (
+        "lowered",
+        "v20 = ?rem v10, v11  v21 = icmp sgt v20, v90  v22 = isub v20, v11  v12 = select v21, v22, v20",
+    ),
+    (
+        "rounded_down",
+        "v20 = ?div v10, v11  v21 = ?rem v10, v11  v22 = icmp slt v21, v90  v23 = uextend.T v22  v12 = isub v20, v23",
+    ),
+    (
+        "rounded_up",
+        "v20 = ?div v10, v11  v21 = ?rem v10, v11  v22 = icmp sgt v21, v90  v23 = uextend.T v22  v12 = iadd v20, v23",
     ),
     ("exact", "v20 = imul v10, v11  v12 = ?div v20, v11"),
 ];

@@ -1,6 +1,6 @@
 //! The bound on new code. It depends on the divides alone, so nothing around them may multiply it.
 
-use cranelift_codegen::ir::{Function, Inst, Opcode};
+use cranelift_codegen::ir::{Function, Inst, InstructionData, Opcode};
 
 /// The instructions that one divide may add with its set-up, guards, fallback and self-check, and
 /// its share of the copy of its loop.
@@ -19,6 +19,11 @@ pub fn divide_width(func: &Function, inst: Inst) -> Option<u32> {
         .then(|| func.dfg.ctrl_typevar(inst).bits())
 }
 
+fn is_library_call(func: &Function, inst: Inst) -> bool {
+    let InstructionData::Call { func_ref, .. } = func.dfg.insts[inst] else { return false };
+    func.dfg.ext_funcs[func_ref].name.display(None).to_string().ends_with("ti3")
+}
+
 pub fn size(func: &Function) -> usize {
     instructions(func).count()
 }
@@ -27,5 +32,6 @@ pub fn size(func: &Function) -> usize {
 pub fn allowance(func: &Function) -> usize {
     let widths = instructions(func).filter_map(|inst| divide_width(func, inst));
     let added = widths.map(|width| if width == 128 { PER_WIDE_DIVIDE } else { PER_NARROW_DIVIDE });
-    size(func) + added.sum::<usize>()
+    let calls = instructions(func).filter(|&inst| is_library_call(func, inst)).count();
+    size(func) + added.sum::<usize>() + calls * PER_WIDE_DIVIDE
 }

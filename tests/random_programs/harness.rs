@@ -46,6 +46,7 @@ pub fn any_options(hoist: Option<bool>, dice: &Dice) -> Options {
         // This also tests each fact that a rewrite relies on against execution.
         self_check: dice.one_in(2),
         constant_time: dice.one_in(4),
+        ..Options::default()
     }
 }
 
@@ -93,7 +94,7 @@ pub fn run_checked(
 }
 
 pub fn checking_pass(options: &Options, isa: &dyn TargetIsa) -> Pass {
-    options.pass(isa).check_edits(true)
+    options.pass(isa).check_edits(true).library_calls(true)
 }
 
 /// Runs the pass once, or at times twice, and also checks that it always gives the same.

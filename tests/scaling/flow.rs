@@ -18,6 +18,12 @@ pub const CASES: &[Case] = &[
         block1(v5: i32): return v5",
     ),
     (
+        "divisors that are each made safe from the last",
+        "jump block10(v2)
+        <block#(v#0: i32): v#1 = urem.i32 v0, v#0  store v#1, v8  brif v#0, block$(v#0), block$(v4)>
+        block#(v#0: i32): return v#0",
+    ),
+    (
         "one remainder with many tests",
         "jump block10
         <block#: v#0 = urem.i32 v0, v2  brif v#0, block$, block1>

@@ -37,6 +37,12 @@ pub const CASES: &[Case] = &[
         block1(<v#3: i32,> v6: i32): call fn1(<v#3,> v6)  return v6",
     ),
     (
+        "many floored quotients of one numerator",
+        "<v#0 = sdiv v0, v2  v#1 = srem v0, v2  v#2 = icmp slt v#1, v3  v#3 = uextend.i32 v#2
+          v#4 = isub v#0, v#3  store v#4, v8>
+        return v0",
+    ),
+    (
         "one remainder with many uses",
         "v5 = srem v0, v2
         <v#0 = iconst.i32 #  v#1 = icmp slt v5, v#0  trapz v#1, user1  v#2 = iadd v5, v2

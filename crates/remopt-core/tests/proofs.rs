@@ -7,7 +7,7 @@ use remopt_core::arith::range::Range;
 use remopt_core::check::{Counterexample, Verdict, check, check_divisor, divisors};
 use remopt_core::plan::table::{AARCH64, X86_64};
 use remopt_core::plan::{Candidate, plan, survey};
-use remopt_core::question::{Affine, Divisor, Product, Question, Setting, Shape, Want};
+use remopt_core::question::{Affine, Divisor, Product, Question, Setting, Shape, Traps, Want};
 use remopt_core::recipe::{Binary, Input, Op, Recipe, Step};
 
 const WANTS: [Want; 4] =
@@ -57,7 +57,8 @@ fn random_question(rng: &mut Rng, width: u32) -> Question {
         4 => Want::Quotient,
         _ => Want::Remainder,
     };
-    question.floored = ty.signed && !question.want.has_quotient() && rng.u8(..3) == 0;
+    question.floored = ty.signed && rng.u8(..3) == 0;
+    question.non_positive = question.floored && rng.u8(..3) == 0;
     match rng.u8(..8) {
         4 => {
             let residues = Range::from_unsigned(width, 0, ty.magnitude(divisor) - 1);
@@ -102,6 +103,114 @@ fn every_candidate_for_every_8_bit_divisor() {
                     .iter()
                     .for_each(|candidate| assert_proved(&question, candidate));
             }
+        }
+    }
+}
+
+/// Every want of a signed type, with the remainder of each sign.
+fn floored_questions(width: u32, divisor: u128) -> impl Iterator<Item = Question> {
+    let floored = Question { floored: true, ..Question::new(types(width)[1], divisor) };
+    let ask =
+        move |want| [false, true].map(|non_positive| Question { want, non_positive, ..floored });
+    WANTS.into_iter().flat_map(ask)
+}
+
+/// There are so many that running each on every numerator is far quicker than the solver.
+#[test]
+fn every_floored_candidate_for_every_8_bit_divisor() {
+    for question in (1..256).flat_map(|divisor| floored_questions(8, divisor)) {
+        let all = candidates(&question);
+        assert!(!all.is_empty(), "no recipe for {question:?}");
+        for candidate in all {
+            assert!(!fails_somewhere(&question, &candidate.recipe), "{question} by {candidate}");
+        }
+    }
+}
+
+/// `divide` is what the other tests take for true division.
+#[test]
+fn floored_results_are_those_of_rusts_euclidean_division() {
+    for (n, d) in
+        (-128..128i32).flat_map(|n| (-128..128).map(move |d| (n, d))).filter(|it| it.1 != 0)
+    {
+        let bits = |value: i32| u128::from(value as u8);
+        let down = Question { floored: true, ..Question::new(types(8)[1], bits(d)) };
+        let up = Question { non_positive: true, ..down };
+        assert_eq!(down.divide(bits(n), bits(d)), (bits(n.div_euclid(d)), bits(n.rem_euclid(d))));
+        let (q, r) = (-(-n).div_euclid(d), -(-n).rem_euclid(d));
+        assert_eq!(up.divide(bits(n), bits(d)), (bits(q), bits(r)));
+    }
+}
+
+#[test]
+fn floored_quotients_are_proved_and_take_one_multiply_or_none() {
+    let is_multiply = |step: &&Step| {
+        use Binary::{Mul, MulHigh, MulHighSigned, MulWide};
+        matches!(step.op, Op::Binary(Mul | MulHigh | MulHighSigned | MulWide, ..))
+    };
+    for width in [16, 32, 64] {
+        let sizes = [2, 3, 7, 16, 1000, mask(width - 1), 1 << (width - 1)];
+        let divisors = sizes.into_iter().flat_map(|size: u128| [size, size.wrapping_neg()]);
+        for question in divisors.flat_map(|divisor| floored_questions(width, divisor)) {
+            let size = question.ty.magnitude(question.divisor.as_constant().unwrap());
+            let most = match question.want {
+                _ if size.is_power_of_two() => 0,
+                Want::Quotient => 1,
+                Want::RemainderAndQuotient => 2,
+                _ => usize::MAX,
+            };
+            for table in [X86_64, AARCH64] {
+                let chosen = plan(&question, Strategy::Auto, &table).unwrap();
+                assert_proved(&question, &chosen);
+                let multiplies = chosen.recipe.steps.iter().filter(is_multiply).count();
+                assert!(multiplies <= most, "{question} by {chosen}\n{}", chosen.recipe);
+            }
+        }
+    }
+}
+
+/// A numerator of one sign needs no rounding one way, and a small one takes a narrower register.
+#[test]
+fn floored_results_of_numerators_of_one_sign() {
+    for (low, high) in [(-256, -1), (-256, 0), (0, 255), (1, 255)] {
+        for question in [3, 3u128.wrapping_neg()].into_iter().flat_map(|d| floored_questions(64, d))
+        {
+            let question = Question { range: Range::from_signed(64, low, high), ..question };
+            assert_proved(&question, &plan(&question, Strategy::Auto, &X86_64).unwrap());
+        }
+    }
+}
+
+#[test]
+fn floored_quotients_at_128_bits() {
+    for divisor in [16, 1000, 1000u128.wrapping_neg(), 1 << 127] {
+        for question in floored_questions(128, divisor).filter(|it| it.want.has_quotient()) {
+            assert_proved(&question, &plan(&question, Strategy::Auto, &X86_64).unwrap());
+        }
+    }
+}
+
+#[test]
+fn one_divide_serves_a_pair_only_where_it_may_trap() {
+    for ty in [8, 32, 64].into_iter().flat_map(types) {
+        let any = Question::by(ty, Divisor::Varying(Range::full(ty.width)));
+        let pair = Question { want: Want::RemainderAndQuotient, ..any };
+        assert!(candidates(&pair).is_empty());
+        for traps in [Traps::OfRemainder, Traps::OfQuotient] {
+            let question = Question { traps, ..pair };
+            assert_proved(&question, &plan(&question, Strategy::Auto, &X86_64).unwrap());
+        }
+    }
+}
+
+#[test]
+fn operands_of_128_bits_that_fit_a_word() {
+    let ranges = [Range::full(64).zero_extend(128), Range::full(64).sign_extend(128)];
+    for (ty, range) in types(128).into_iter().zip(ranges) {
+        for divisor in [Divisor::Varying(range), Divisor::Invariant(range)] {
+            let question =
+                Question { range, want: Want::RemainderAndQuotient, ..Question::by(ty, divisor) };
+            assert_proved(&question, &plan(&question, Strategy::Auto, &X86_64).unwrap());
         }
     }
 }
@@ -474,7 +583,10 @@ fn recipes_for_random_ranges_of_both_operands_give_right_values() {
         };
         let setting = Setting { runs_long: rng.bool(), ..Setting::default() };
         let want = WANTS[rng.usize(..WANTS.len())];
-        let question = Question { range, want, setting, ..Question::by(ty, divisor) };
+        let floored = ty.signed && divisor.as_constant().is_some() && rng.bool();
+        let non_positive = floored && rng.bool();
+        let question =
+            Question { range, want, setting, floored, non_positive, ..Question::by(ty, divisor) };
         let mut values = |range: Range| -> Vec<u128> {
             let ends = [false, true].into_iter().flat_map(|each| <[_; 2]>::from(range.ends(each)));
             let random = (0..8).map(|_| sample(&mut rng, width));
@@ -489,7 +601,8 @@ fn recipes_for_random_ranges_of_both_operands_give_right_values() {
                     continue;
                 }
                 let steps = recipe.evaluate(|input| if input == Input::Divisor { d } else { n });
-                let quotient = (want == Want::RemainderAndQuotient).then(|| ty.quotient(n, d));
+                let quotient =
+                    (want == Want::RemainderAndQuotient).then(|| question.divide(n, d).0);
                 assert_eq!(
                     (steps[recipe.result], recipe.quotient.map(|reg| steps[reg])),
                     (question.answer(n, d), quotient),

@@ -46,6 +46,10 @@ pub struct Choices {
     /// divide by a constant
     #[arg(long, global = true)]
     constant_time: bool,
+
+    /// Take calls of __udivti3, __umodti3, __divti3 and __modti3 for the 128-bit divides that they name
+    #[arg(long, global = true)]
+    library_calls: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -133,6 +137,7 @@ impl Choices {
             no_hoist: hoist == Some(false),
             self_check: self.self_check || other.self_check,
             constant_time: self.constant_time || other.constant_time,
+            library_calls: self.library_calls || other.library_calls,
         }
     }
 
@@ -163,6 +168,7 @@ impl Choices {
             hoist: self.hoisting(),
             self_check: self.self_check,
             constant_time: self.constant_time,
+            library_calls: self.library_calls,
         }
     }
 }

@@ -21,6 +21,7 @@ pub struct Options {
     pub hoist: Option<bool>,
     pub self_check: bool,
     pub constant_time: bool,
+    pub library_calls: bool,
     /// Overrides the file's `set opt_level`.
     pub opt_level: Option<OptLevel>,
 }
@@ -32,6 +33,7 @@ impl Options {
             .check_edits(true)
             .self_check(self.self_check)
             .constant_time(self.constant_time)
+            .library_calls(self.library_calls)
             .strategy(self.strategy)
             .tune(self.tune);
         match self.hoist {

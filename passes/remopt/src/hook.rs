@@ -11,9 +11,9 @@ use cranelift_codegen::ir::Function;
 use cranelift_codegen::isa::TargetIsa;
 
 use crate::ir::insts::has_divide;
-use crate::mark;
 use crate::pass::Pass;
 use crate::report::Report;
+use crate::{library, mark};
 
 /// Runs the pass on every function that Cranelift compiles in this process from now on.
 ///
@@ -77,14 +77,16 @@ impl Hook {
     /// What Cranelift calls. This is not part of the stable interface.
     #[doc(hidden)]
     pub fn run(&self, func: &mut Function, isa: &dyn TargetIsa) {
-        if mark::is_set(func) || !has_divide(func) {
+        if mark::is_set(func) || !(has_divide(func) || library::may_be_called(func)) {
             return;
         }
         let target = fingerprint(isa);
         let mut pass = self.take(target).unwrap_or_else(|| (self.configure)(Pass::new(isa)));
-        let report = pass.run(func);
+        let report = pass.may_edit(func).then(|| pass.run(func));
         self.idle().push((target, pass));
-        (self.observe)(func, &report);
+        if let Some(report) = report {
+            (self.observe)(func, &report);
+        }
     }
 
     fn take(&self, target: u64) -> Option<Pass> {

@@ -38,6 +38,7 @@ mod facts;
 mod find;
 mod hook;
 mod ir;
+mod library;
 mod mark;
 #[cfg(feature = "module")]
 mod module;
@@ -49,6 +50,7 @@ use cranelift_codegen::ir::Function;
 use cranelift_codegen::isa::TargetIsa;
 
 pub use hook::Hook;
+pub use library::LibraryCall;
 #[cfg(feature = "module")]
 pub use module::RemoptModule;
 pub use options::Tune;

@@ -4,10 +4,11 @@ use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_codegen::{CodegenError, Context, ir};
 use cranelift_module::{
-    DataDescription, DataId, FuncId, Linkage, Module, ModuleDeclarations, ModuleReloc, ModuleResult,
+    DataDescription, DataId, FuncId, FuncOrDataId, Linkage, Module, ModuleDeclarations,
+    ModuleReloc, ModuleResult,
 };
 
-use crate::ir::insts::has_divide;
+use crate::library::LibraryCall;
 use crate::pass::Pass;
 use crate::report::Report;
 
@@ -79,8 +80,16 @@ impl<M: Module> Module for RemoptModule<M> {
         ctx: &mut Context,
         ctrl_plane: &mut ControlPlane,
     ) -> ModuleResult<()> {
+        // A front end may declare these at any time.
+        for (name, call) in LibraryCall::NAMES {
+            if self.pass.library.trusts_names
+                && let Some(FuncOrDataId::Func(id)) = self.inner.get_name(name)
+            {
+                self.pass.library.declare(ir::UserExternalName::new(0, id.as_u32()), call);
+            }
+        }
         // The pass relies on valid input, and a fault is best reported on the code as it was written.
-        if self.isa().flags().enable_verifier() && has_divide(&ctx.func) {
+        if self.isa().flags().enable_verifier() && self.pass.may_edit(&ctx.func) {
             cranelift_codegen::verify_function(&ctx.func, self.isa())
                 .map_err(CodegenError::from)?;
         }

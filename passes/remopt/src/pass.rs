@@ -1,6 +1,6 @@
 //! The builder, and the order of the phases.
 
-use cranelift_codegen::ir::{Function, TrapCode};
+use cranelift_codegen::ir::{Function, TrapCode, UserExternalName};
 use cranelift_codegen::isa::TargetIsa;
 use remopt_core::Strategy;
 use remopt_core::plan::table::CostTable;
@@ -8,6 +8,7 @@ use remopt_core::plan::table::CostTable;
 use crate::decide::{self, Planner};
 use crate::facts::Facts;
 use crate::ir::{Copies, Structure, Uses, insts};
+use crate::library::{Library, LibraryCall};
 use crate::options::{Options, Tune};
 use crate::report::Report;
 use crate::{check, emit, find, mark};
@@ -30,12 +31,17 @@ use crate::{check, emit, find, mark};
 pub struct Pass {
     options: Options,
     planner: Planner,
+    pub(crate) library: Library,
 }
 
 impl Pass {
     /// A pass for the architecture and the optimisation level of `isa`.
     pub fn new(isa: &dyn TargetIsa) -> Self {
-        Self { options: Options::new(isa), planner: Planner::default() }
+        Self {
+            options: Options::new(isa),
+            planner: Planner::default(),
+            library: Library::default(),
+        }
     }
 
     /// Sets which sequences the pass chooses among.
@@ -97,12 +103,43 @@ impl Pass {
         self
     }
 
+    /// Sets whether a callee named `__udivti3`, `__umodti3`, `__divti3` or `__modti3` is taken for that
+    /// division of the C runtime, so that its calls are sites. The pass knows the names in textual
+    /// CLIF, and those declared to a `RemoptModule`. For other callees there is [`Self::library_call`].
+    ///
+    /// The operands and the result may be `i128` values or pairs of `i64`, the low word first. A zero
+    /// divisor and `MIN / -1`, which C leaves undefined, then trap as they do in a divide.
+    #[must_use]
+    pub fn library_calls(mut self, library_calls: bool) -> Self {
+        self.library.trusts_names = library_calls;
+        self
+    }
+
+    /// Says that the callee `name` is the division `call`, with the effect of [`Self::library_calls`]
+    /// on that callee alone.
+    #[must_use]
+    pub fn library_call(mut self, name: UserExternalName, call: LibraryCall) -> Self {
+        self.library.declare(name, call);
+        self
+    }
+
+    /// Whether [`Self::run`] may have something to do.
+    pub(crate) fn may_edit(&self, func: &Function) -> bool {
+        insts::has_divide(func) || self.library.is_known_to(func)
+    }
+
     /// Rewrites the divides of `func`. A function without any costs a quick scan and no allocation.
     pub fn run(&mut self, func: &mut Function) -> Report {
-        if !insts::has_divide(func) {
+        if !self.may_edit(func) {
             return Report::default();
         }
         let original = self.options.check_edits.then(|| func.clone());
+        // The checker would refuse the loss of a call, so it starts from the divides.
+        let mut lowered = None;
+        if self.library.is_known_to(func) {
+            self.library.lower(func);
+            lowered = self.options.check_edits.then(|| func.clone());
+        }
         let (mut report, copies) = self.edit(func, &Copies::default());
         let mut versioned = None;
         if !copies.is_empty() {
@@ -112,7 +149,8 @@ impl Pass {
         report.note_divides(func);
         report.merge_copies(&copies);
         if let Some(original) = original
-            && let Err(fault) = self.check(&original, versioned.as_ref(), func)
+            && let before = lowered.as_ref().unwrap_or(&original)
+            && let Err(fault) = self.check(before, versioned.as_ref(), func)
         {
             log::warn!("{}: left as it was: {fault}", func.name);
             *func = original;

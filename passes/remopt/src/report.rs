@@ -302,7 +302,9 @@ impl Plan {
     /// Whether the recipe has a divide instruction that reads more than the divisor.
     pub(crate) fn divides_numerator(&self) -> bool {
         let recipe = &self.candidate.recipe;
-        let is_divide = |reg: &usize| matches!(recipe.steps[*reg].op, Op::Binary(Binary::Div, ..));
+        let is_divide = |reg: &usize| {
+            matches!(recipe.steps[*reg].op, Op::Binary(Binary::Div | Binary::DivSigned, ..))
+        };
         let mut divides = (0..recipe.steps.len()).filter(is_divide);
         divides.any(|reg| !recipe.depending_only_on(|input| input == Input::Divisor)[reg])
     }

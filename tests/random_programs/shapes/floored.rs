@@ -38,7 +38,8 @@ fn spell(w: &Writer, ty: Int, n: Value, d: Value, miss: usize) -> (Value, Value,
         _ => {
             let differs = w.compare(NEGATIVE, w.op("bxor", tested, d), 0);
             let inexact = w.compare(IntCC::NotEqual, if miss == 4 { n } else { r }, 0);
-            w.select(w.and(inexact, differs), w.add(r, added), r)
+            // An inexact remainder has the sign of its numerator, so either may be tested.
+            return (w.select(w.and(inexact, differs), w.add(r, added), r), r, &[1, 2]);
         }
     };
     (result, r, &[1, 2, 3])

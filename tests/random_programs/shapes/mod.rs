@@ -8,6 +8,7 @@ mod products;
 mod quotients;
 mod ranges;
 mod rings;
+pub mod rounded;
 mod together;
 mod traps;
 mod versions;
@@ -36,6 +37,7 @@ pub const SHAPES: &[Shape] = shapes! {
     quotients: by_a_constant, exact, constant_pair, digits, by_an_invariant, coordinates, long_division;
     ranges: behind_a_branch, clamped_by_a_select, chosen_by_a_select, behind_a_trap, behind_a_table, below_the_divisor;
     rings: stepped, kept_in_memory, added, stepped_back;
+    rounded: by_a_constant, by_a_negative;
     together: two_tests, nested, leap_year, multiplied_back, tallied;
     traps: guarded, in_order, by_a_constant;
     versions: one_after_another, left_early, of_mixed_signs;

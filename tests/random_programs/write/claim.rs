@@ -22,6 +22,9 @@ pub enum Claim {
     Parts,
     /// The same, behind a guard.
     GuessedParts,
+    /// Both operands of 128 bits are guessed to fit a word.
+    GuessedWords,
+    ByConstant,
     Multiple,
     Floored,
     Tested,
@@ -75,6 +78,11 @@ impl Claim {
             Self::GuessedRing => is_guarded && is_ring,
             Self::Parts => !is_guarded && has_parts,
             Self::GuessedParts => is_guarded && has_parts,
+            Self::GuessedWords => {
+                let both = question.range.union(question.divisor.range(128));
+                is_guarded && both.magnitudes(question.ty.signed).1 >> 64 == 0
+            }
+            Self::ByConstant => question.divisor.as_constant().is_some(),
             Self::Multiple => question.shape == Shape::Multiple,
             Self::Floored => question.floored,
             Self::Tested => matches!(question.want, Want::Test(..)),

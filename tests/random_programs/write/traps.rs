@@ -41,14 +41,40 @@ impl Writer {
     }
 
     pub fn rem(&self, ty: Int, n: Value, d: impl Operand) -> Value {
-        self.divide(ty, "rem", n, d.value(self, n.width))
+        self.divide(ty, "rem", [n, d.value(self, n.width)], false)
     }
 
     pub fn div(&self, ty: Int, n: Value, d: impl Operand) -> Value {
-        self.divide(ty, "div", n, d.value(self, n.width))
+        self.divide(ty, "div", [n, d.value(self, n.width)], false)
     }
 
-    fn divide(&self, ty: Int, stem: &str, n: Value, d: Value) -> Value {
+    /// The `div` or `rem` of 128 bits by a call of the C runtime.
+    pub fn library_call(&self, ty: Int, stem: &str, n: Value, d: Value) -> Value {
+        self.divide(ty, stem, [n, d], true)
+    }
+
+    /// Declares the division of the C runtime, and returns a call of it with whole values or words.
+    fn call_of_library(&self, ty: Int, stem: &str, [n, d]: [Value; 2], result: Value) -> String {
+        let which = 2 * usize::from(ty.signed) + usize::from(stem == "rem");
+        let (name, srcloc) = (["udiv", "umod", "div", "mod"][which], result.srcloc());
+        let declare = |number: usize, signature: &str| {
+            self.declarations.borrow_mut().insert(format!("fn{number} = %__{name}ti3 {signature}"));
+            format!("call fn{number}")
+        };
+        if self.dice.one_in(2) {
+            let call = declare(20 + which, "(i128, i128) -> i128");
+            return format!("{srcloc} {result} = {call}({n}, {d})");
+        }
+        let call = declare(24 + which, "(i64, i64, i64, i64) -> i64, i64");
+        let [n0, n1, d0, d1, low, high] = [(); 6].map(|()| self.fresh(64));
+        format!(
+            "{n0}, {n1} = isplit {n}  {d0}, {d1} = isplit {d}
+            {srcloc} {low}, {high} = {call}({n0}, {n1}, {d0}, {d1})
+            {result} = iconcat {low}, {high}"
+        )
+    }
+
+    fn divide(&self, ty: Int, stem: &str, [n, d]: [Value; 2], is_call: bool) -> Value {
         let ty = if self.mutates() { ty.other_sign() } else { ty };
         let (result, spare) = (self.fresh(n.width), self.fresh(n.width));
         let srcloc = result.srcloc();
@@ -62,7 +88,10 @@ impl Writer {
             self.lines("", &format!("{both} = band {least}, {minus_one}"));
             self.stop_reference_if(both, trap_number(TrapCode::INTEGER_OVERFLOW, srcloc));
         }
-        let divide = format!("{srcloc} {result} = {} {n}, {d}", ty.opcode(stem));
+        let divide = match is_call {
+            true => self.call_of_library(ty, stem, [n, d], result),
+            false => format!("{srcloc} {result} = {} {n}, {d}", ty.opcode(stem)),
+        };
         let (q, r) = if stem == "div" { (result, spare) } else { (spare, result) };
         let call = format!("{q}, {r} = call fn{}({n}, {d})", u8::from(ty.signed));
         self.lines(&divide, if n.width == 128 { &call } else { &divide });

@@ -49,7 +49,7 @@ pub(super) fn cases(
     divisor: u128,
     from_parts: bool,
 ) -> Result<Vec<Case>, Unsupported> {
-    let Question { ty, range, shape, floored, .. } = *question;
+    let Question { ty, range, shape, floored, non_positive, .. } = *question;
     let d = BigInt::from(ty.magnitude(divisor));
     let (low, high) = range.ends(ty.signed);
     let (mut low, mut high) = (integer(ty, low), integer(ty, high));
@@ -65,9 +65,10 @@ pub(super) fn cases(
 
     let mut cases = Vec::new();
     for (sign, least, most) in halves.into_iter().filter(|(_, least, most)| least <= most) {
-        // A floored remainder of a negative numerator is that of `n + k·d`.
+        // A floored remainder has one sign, so for numerators of the other only `q` is negative.
+        let wanted = if non_positive { -1 } else { 1 };
         let (sign, least, most) =
-            if floored && sign < 0 { (1, -most, -least) } else { (sign, least, most) };
+            if floored && sign != wanted { (wanted, -most, -least) } else { (sign, least, most) };
         let sign = BigInt::from(sign);
         let case = |system, inputs: Inputs, q: Linear, r: Linear| Case {
             system,

@@ -3,12 +3,12 @@
 
 use num_bigint::BigInt;
 use num_integer::Integer;
-use num_traits::{ToPrimitive, Zero};
+use num_traits::{Signed, ToPrimitive, Zero};
 
 use super::lemmas;
 use super::linear::{Linear, System, power};
 use super::row::Unsupported;
-use crate::arith::bits::{Cond, length, mask};
+use crate::arith::bits::{Cond, length, mask, signed};
 use crate::recipe::{Binary, Input, Op, Recipe, Reg, Shift, Step, Unary};
 
 /// One way through the recipe: the inputs that take it, and the value of each step.
@@ -104,6 +104,11 @@ fn apply(
             let step = Step { width, op: Op::Shift(kind, a, amount) };
             return apply(recipe, step, system, values, input);
         }
+        Op::Binary(Binary::DivSigned, a, b) => {
+            let divisor =
+                pattern(&values[b], width).filter(|&bits| bits != 0).ok_or(Unsupported)?;
+            return Ok(truncated(system, &values[a], signed(divisor, width).into(), width));
+        }
         Op::Binary(kind, a, b) => binary(&mut system, kind, &values[a], &values[b], operand_width)?,
         Op::Shift(Shift::Left, a, amount) => values[a].clone() * &power(amount),
         Op::Shift(Shift::Right | Shift::RightSigned, a, amount) if amount == width - 1 => {
@@ -135,6 +140,17 @@ fn apply(
         }
     };
     Ok(vec![(system, value)])
+}
+
+/// The signed quotient, for each sign of the dividend.
+fn truncated(system: System, a: &Linear, divisor: BigInt, width: u32) -> Vec<(System, Linear)> {
+    let quotient = |(mut system, is_negative): (System, bool)| {
+        let sign = BigInt::from(if is_negative { -1 } else { 1 });
+        let size = system.wrap(a, width, true) * &sign;
+        let quotient = system.floor(&size, &divisor.abs()) * &(sign * divisor.signum());
+        (system, quotient)
+    };
+    system.compare(Cond::Slt, a, &Linear::default(), width).into_iter().map(quotient).collect()
 }
 
 fn binary(
@@ -172,7 +188,7 @@ fn binary(
             let common = binary(system, Binary::And, a, b, width)?;
             a.clone() + b - &(common * &2.into())
         }
-        Binary::Shift(_) => return Err(Unsupported),
+        Binary::Shift(_) | Binary::DivSigned => return Err(Unsupported),
         Binary::Concat => system.wrap(a, 64, false) + &(b.clone() * &power(64)),
         Binary::Div => {
             let divisor = pattern(b)

@@ -49,6 +49,6 @@ impl Counterexample {
                 && values[wide] != extended & mask(recipe.steps[wide].width))
             || recipe
                 .quotient
-                .is_some_and(|q| values[q] != ty.quotient(self.numerator, self.divisor))
+                .is_some_and(|q| values[q] != question.divide(self.numerator, self.divisor).0)
     }
 }

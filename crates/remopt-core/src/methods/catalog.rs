@@ -7,7 +7,7 @@ use super::constant::{
 use super::decline::Decline;
 use super::draft::Draft;
 use super::run_time::{
-    chosen, hoisted, hoisted_product, hoisted_shifted, hoisted_wide, long, ring, shift,
+    chosen, divider, hoisted, hoisted_product, hoisted_shifted, hoisted_wide, long, ring, shift,
 };
 use super::strategy::Strategy::{self, Direct, Quotient};
 use crate::question::{Problem, RunTimeProblem};
@@ -34,10 +34,21 @@ pub(crate) struct Method {
     pub plain: bool,
     /// It yields floored remainders by itself.
     pub floors: bool,
+    /// It may yield floored quotients and non-positive remainders by itself.
+    pub rounds: bool,
 }
 
 const fn method(name: &'static str, offer: Offer, strategies: &'static [Strategy]) -> Method {
-    Method { name, offer, strategies, leads: false, settles: false, plain: false, floors: false }
+    Method {
+        name,
+        offer,
+        strategies,
+        leads: false,
+        settles: false,
+        plain: false,
+        floors: false,
+        rounds: false,
+    }
 }
 
 const fn constant(
@@ -59,7 +70,7 @@ pub(crate) const METHODS: &[Method] = &[
         plain: true,
         ..constant("trivial", trivial::offer, &[Direct, Quotient])
     },
-    Method { plain: true, ..constant("mask", mask::offer, &[Direct, Quotient]) },
+    Method { plain: true, rounds: true, ..constant("mask", mask::offer, &[Direct, Quotient]) },
     constant("exact", exact::offer, &[]),
     constant("subtract", subtract::offer, &[]),
     Method { floors: true, ..constant("mersenne", mersenne::offer, &[]) },
@@ -67,7 +78,7 @@ pub(crate) const METHODS: &[Method] = &[
     constant("inverse", inverse::offer, &[]),
     constant("coarse", coarse::offer, &[]),
     Method { floors: true, ..constant("direct", direct::offer, &[Direct]) },
-    constant("quotient", quotient::offer, &[Quotient]),
+    Method { rounds: true, ..constant("quotient", quotient::offer, &[Quotient]) },
     constant("quotient-wide", quotient_wide::offer, &[Quotient]),
     constant("reciprocal", reciprocal::offer, &[Quotient]),
     constant("barrett", barrett::offer, &[Quotient]),
@@ -79,4 +90,5 @@ pub(crate) const METHODS: &[Method] = &[
     run_time("hoisted-shifted", hoisted_shifted::offer),
     run_time("hoisted-wide", hoisted_wide::offer),
     run_time("long", long::offer),
+    Method { plain: true, ..run_time("divider", divider::offer) },
 ];

@@ -29,6 +29,7 @@ pub enum Decline {
     NotChosen,
     NotRing,
     NoParts,
+    MustNotTrap,
     Inexact { bits: u32, error: u128, limit: u128 },
 }
 
@@ -58,6 +59,7 @@ impl fmt::Display for Decline {
             Self::NotChosen => "the divisor is not one of two constants",
             Self::NotRing => "the numerator is not known to be below twice the divisor",
             Self::NoParts => "the numerator is not known to be a product",
+            Self::MustNotTrap => "it serves only a quotient and a remainder that would each divide",
             Self::Inexact { bits, error, limit } => {
                 return write!(f, "at F = {bits} the error {error} is not below {limit}");
             }

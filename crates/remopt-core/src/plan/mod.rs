@@ -3,6 +3,7 @@
 mod cost;
 mod model;
 mod planner;
+mod rounding;
 mod stock;
 mod survey;
 pub mod table;

@@ -3,7 +3,7 @@
 use super::cost::Cost;
 use super::model::estimate;
 use super::table::CostTable;
-use super::views;
+use super::{rounding, views};
 use crate::arith::range::Range;
 use crate::methods::constant::{mask, quotient};
 use crate::methods::{Answer, Draft};
@@ -45,7 +45,7 @@ impl Stock {
             _ => hardware(&blind),
         };
         if let Some(divisor) = divisor.filter(|_| question.floored) {
-            draft = views::floor(&Problem::new(&blind, divisor), draft);
+            draft = rounding::floor(&Problem::new(&blind, divisor), draft);
         }
         Some(Self { recipe: views::finish(draft, &blind)?, blind })
     }

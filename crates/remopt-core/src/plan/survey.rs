@@ -5,7 +5,7 @@ use std::fmt;
 use super::cost::Cost;
 use super::model::estimate;
 use super::table::CostTable;
-use super::views;
+use super::{rounding, views};
 use crate::methods::{Decline, METHODS, Method, Offer, Offered};
 use crate::question::{Problem, Question, RunTimeProblem};
 use crate::recipe::Recipe;
@@ -49,7 +49,7 @@ pub fn survey(
     let mut all = Vec::new();
     for method in METHODS {
         let offered = match (method.offer, &constant) {
-            (Offer::Constant(offer), Some(problem)) => views::drafts(method, offer, problem),
+            (Offer::Constant(offer), Some(problem)) => rounding::drafts(method, offer, problem),
             (Offer::RunTime(offer), None) => offer(&RunTimeProblem::new(question)),
             _ => continue,
         };

@@ -1,41 +1,28 @@
 //! A method can serve a question through a related problem: the same on `|n|` or on the addend of a
-//! running sum, or for a floored remainder one on a raised numerator or the truncated one. This fits
-//! its drafts to the question.
+//! running sum. This fits its drafts to the question.
 
-use crate::arith::bits::length;
 use crate::methods::constant::exact;
-use crate::methods::{Answer, Decline, Draft, Method, Offered};
+use crate::methods::{Answer, Decline, Draft, Offered};
 use crate::question::{Goal, Problem, Question, Want};
-use crate::recipe::{Binary, Input, Recipe};
+use crate::recipe::{Input, Recipe};
 
-type Offer = fn(&Problem) -> Offered;
+pub(super) type Offer = fn(&Problem) -> Offered;
 
-/// The drafts of `method`, whose offer for constant divisors this is.
-pub(super) fn drafts(method: &Method, offer: Offer, problem: &Problem) -> Offered {
+/// The drafts of a method for a problem whose results are truncated.
+pub(super) fn drafts(offer: Offer, problem: &Problem) -> Offered {
     if let Some(addend) = problem.of_addend() {
         let added = offer(&addend).map(|all| all.into_iter().map(|each| add_factor(problem, each)));
         return merge(offer(problem), added.map(Iterator::collect));
     }
-    if !problem.floored {
-        let complete = |draft: Draft| match problem.goal {
-            // In one word the quotient method does better.
-            Goal::Quotient if problem.word() == 128 => exact::complete(problem, draft),
-            _ => draft,
-        };
-        return Ok(of_either_sign(offer, problem)?.into_iter().map(complete).collect());
-    }
-    let label = |offered: Offered, change: &dyn Fn(Draft) -> Draft| -> Offered {
-        Ok(offered?.into_iter().map(change).collect())
+    let complete = |draft: Draft| match problem.goal {
+        // In one word the quotient method does better.
+        Goal::Quotient if problem.word() == 128 => exact::complete(problem, draft),
+        _ => draft,
     };
-    let mut all =
-        label(of_either_sign(offer, &problem.truncated()), &|draft| floor(problem, draft));
-    if let Some(raised) = problem.raised() {
-        all = merge(label(offer(&raised), &|draft| draft.labelled("raised")), all);
-    }
-    if method.floors && problem.goal != Goal::Never { merge(offer(problem), all) } else { all }
+    Ok(of_either_sign(offer, problem)?.into_iter().map(complete).collect())
 }
 
-fn merge(first: Offered, second: Offered) -> Offered {
+pub(super) fn merge(first: Offered, second: Offered) -> Offered {
     match (first, second) {
         (first, Ok(more)) => Ok(first.into_iter().flatten().chain(more).collect()),
         (Err(Decline::Signed), second) => second,
@@ -52,20 +39,6 @@ fn add_factor(problem: &Problem, mut draft: Draft) -> Draft {
     let (sum, d) = (builder.add(x, r), builder.constant(problem.width, problem.d));
     draft.answer = Answer::Remainder(builder.reduce_once(sum, d));
     Draft { quotient: None, ..draft }.tuned("addend first", true)
-}
-
-/// Adds `d` to a truncated remainder that is negative.
-pub(super) fn floor(problem: &Problem, mut draft: Draft) -> Draft {
-    let Answer::Remainder(r) = draft.answer else { return draft };
-    let builder = &mut draft.builder;
-    // The sum is not negative, so its register needs no more than the divisor's bits.
-    let width = builder.width(r).max(length(problem.d).next_power_of_two());
-    let r = builder.resize(r, width, true);
-    let sign = builder.sign_mask(r);
-    let sign = builder.resize(sign, width, true);
-    let owed = builder.with_constant(Binary::And, sign, problem.d);
-    draft.answer = Answer::Remainder(builder.add(r, owed));
-    draft.labelled("then floored")
 }
 
 /// The drafts for `n`, and for `|n|` where that can help: divisibility ignores the sign, and
@@ -104,7 +77,8 @@ pub(super) fn finish(draft: Draft, question: &Question) -> Option<Recipe> {
     let result = match answer {
         Answer::Test(test) => test,
         Answer::Remainder(r) => {
-            let r = builder.resize(r, ty.width, signed && !question.floored);
+            let r =
+                builder.resize(r, ty.width, signed && (!question.floored || question.non_positive));
             match question.want {
                 Want::Test(cond, constant) => builder.compare_with(cond, r, constant),
                 _ => r,

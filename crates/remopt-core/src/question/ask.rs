@@ -18,8 +18,13 @@ pub struct Question {
     pub shape: Shape,
     pub divisor: Divisor,
     pub want: Want,
-    /// The remainder is the one in `0..|d|`. For constant divisors, and without the quotient.
+    /// The remainder is the one in `0..|d|`, and the quotient the one that leaves it. For signed
+    /// types and constant divisors.
     pub floored: bool,
+    /// With `floored`, the remainder is the one in `1-|d|..=0` instead, as where a quotient by a
+    /// negative divisor is rounded down.
+    pub non_positive: bool,
+    pub traps: Traps,
     pub setting: Setting,
 }
 
@@ -30,6 +35,16 @@ pub enum Want {
     RemainderAndQuotient,
     /// Whether the remainder, on the left, compares so with a constant.
     Test(Cond, u128),
+}
+
+/// The traps that a recipe may raise, by giving the site's own operands to the divider.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Traps {
+    Never,
+    /// Those of a remainder: on a zero divisor alone.
+    OfRemainder,
+    /// Those of a quotient: also on `MIN / -1`.
+    OfQuotient,
 }
 
 /// The code around a site. It changes what recipes cost, and never whether they are right.
@@ -47,6 +62,8 @@ pub struct Setting {
     pub runs_long: bool,
     /// The Cranelift that compiles the site if it is left alone.
     pub line: Line,
+    /// The quotient stands for several divides, for each of which Cranelift would multiply.
+    pub stands_for_several: bool,
 }
 
 /// What bounds the speed of a site.
@@ -92,22 +109,34 @@ impl Question {
             divisor,
             want: Want::Remainder,
             floored: false,
+            non_positive: false,
+            traps: Traps::Never,
             setting: Setting::default(),
         }
     }
 
     /// The right result by true division, for `d` other than zero.
     pub fn answer(&self, n: u128, d: u128) -> u128 {
-        let ty = self.ty;
-        let mut r = ty.remainder(n, d);
-        if self.floored && ty.is_negative(r) {
-            r = r.wrapping_add(ty.magnitude(d)) & mask(ty.width);
-        }
+        let (q, r) = self.divide(n, d);
         match self.want {
             Want::Remainder | Want::RemainderAndQuotient => r,
-            Want::Quotient => ty.quotient(n, d),
-            Want::Test(cond, constant) => cond.holds(r, constant, ty.width).into(),
+            Want::Quotient => q,
+            Want::Test(cond, constant) => cond.holds(r, constant, self.ty.width).into(),
         }
+    }
+
+    /// The quotient and the remainder by true division, rounded as the question asks.
+    pub fn divide(&self, n: u128, d: u128) -> (u128, u128) {
+        let ty = self.ty;
+        let (q, r) = (ty.quotient(n, d), ty.remainder(n, d));
+        if !self.floored || r == 0 || ty.is_negative(r) == self.non_positive {
+            return (q, r);
+        }
+        let (q, r) = match ty.is_negative(r) == ty.is_negative(d) {
+            true => (q.wrapping_add(1), r.wrapping_sub(d)),
+            false => (q.wrapping_sub(1), r.wrapping_add(d)),
+        };
+        (q & mask(ty.width), r & mask(ty.width))
     }
 
     /// Whether the site must check for a zero divisor.
@@ -140,11 +169,14 @@ impl Question {
 
     /// The operator as it stands in an expression.
     pub fn operator(&self) -> &'static str {
-        match self.want {
-            Want::Quotient => "/",
-            _ if self.floored => "mod",
-            _ => "%",
-        }
+        let is_negative = self.divisor.as_constant().is_some_and(|d| self.ty.is_negative(d));
+        let (quotient, remainder) = match (self.floored, self.non_positive, is_negative) {
+            (false, ..) => ("/", "%"),
+            (_, false, false) | (_, true, true) => ("div", "mod"),
+            (_, false, true) => ("div_euclid", "rem_euclid"),
+            (_, true, false) => ("div_ceil", "rem_ceil"),
+        };
+        if self.want == Want::Quotient { quotient } else { remainder }
     }
 }
 

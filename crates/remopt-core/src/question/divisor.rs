@@ -3,7 +3,8 @@
 use crate::arith::bits::{IntType, sign_bit};
 use crate::arith::range::Range;
 
-/// Constants are bit patterns. A recipe may give anything for a zero divisor, but never traps.
+/// Constants are bit patterns. A recipe may give anything for a zero divisor, and traps only
+/// as [`Traps`](super::Traps) allows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Divisor {
     /// Never zero.

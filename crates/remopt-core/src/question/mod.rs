@@ -4,10 +4,11 @@ mod ask;
 mod divisor;
 mod line;
 mod problem;
+mod rounded;
 mod run_time;
 mod shape;
 
-pub use ask::{Pace, Question, Setting, Want};
+pub use ask::{Pace, Question, Setting, Traps, Want};
 pub use divisor::Divisor;
 pub use line::Line;
 pub(crate) use problem::{Goal, Problem};

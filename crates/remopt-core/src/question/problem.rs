@@ -21,13 +21,15 @@ pub(crate) struct Problem {
     pub pace: Pace,
     /// The numerator can be negative, and the remainder is the one in `0..d`.
     pub floored: bool,
-    /// The width of the site.
+    /// The numerator can be positive, and the remainder is the one in `1-d..=0`.
+    pub non_positive: bool,
+    /// The width of the site, or more where that would not hold a floored numerator.
     pub width: u32,
     /// The remainder if the numerator stays within one period: the numerator less this.
     pub period_start: Option<u128>,
     /// Every recipe begins with these steps, which define `numerator`.
-    prefix: Builder,
-    numerator: Reg,
+    pub(super) prefix: Builder,
+    pub(super) numerator: Reg,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,11 +55,15 @@ impl Problem {
         let (low, high) = range.ends(ty.signed);
         let below = if ty.is_negative(low) { ty.magnitude(low) } else { 0 };
         let above = if ty.is_negative(high) { 0 } else { high };
-        let floored = question.floored && below > 0;
+        let floored = question.floored && !question.non_positive && below > 0;
+        let non_positive = question.floored && question.non_positive && above > 0;
         let (goal, inverted) = match want {
             Want::Remainder => (Goal::Remainder, false),
             Want::Quotient | Want::RemainderAndQuotient => (Goal::Quotient, false),
             Want::Test(cond, constant) if floored => classify(cond, constant, ty.width, d, d, 0),
+            Want::Test(cond, constant) if non_positive => {
+                classify(cond, constant, ty.width, d, 0, d)
+            }
             Want::Test(cond, constant) => classify(cond, constant, ty.width, d, above, below),
         };
         let period_start = (ty.quotient(low, divisor) == ty.quotient(high, divisor))
@@ -74,6 +80,7 @@ impl Problem {
             shape,
             pace: question.setting.pace,
             floored,
+            non_positive,
             width: ty.width,
             period_start,
             prefix,
@@ -107,23 +114,6 @@ impl Problem {
         Some(Self { above, shape, period_start, prefix, numerator, ..*self })
     }
 
-    /// A floored problem as an unsigned one, on `n` plus a multiple of `d`, if that fits.
-    pub fn raised(&self) -> Option<Self> {
-        let (width, multiple, above) = if self.d.is_power_of_two() {
-            // Reading the bits as unsigned adds 2^width.
-            (self.width, 0, mask(self.width))
-        } else {
-            let multiple = self.below.checked_next_multiple_of(self.d)?;
-            let above = self.above.checked_add(multiple)?;
-            let width = bits::length(above).next_power_of_two().max(32);
-            (Some(width).filter(|&width| width <= self.width.max(64))?, multiple, above)
-        };
-        let (mut prefix, n) = self.start(width);
-        let numerator = prefix.with_constant(Binary::Add, n, multiple);
-        let (shape, floored, period_start) = (Shape::Plain, false, None);
-        Some(Self { above, below: 0, shape, floored, period_start, prefix, numerator, ..*self })
-    }
-
     /// For `n = x + z` with `0 <= x < d` and `z >= 0`, the remainder of `z` alone, if that spans
     /// several periods and a sum of two remainders fits.
     pub fn of_addend(&self) -> Option<Self> {
@@ -150,10 +140,11 @@ impl Problem {
         })
     }
 
-    /// The truncated remainder of a floored problem's numerator.
+    /// The truncated results of a floored problem's numerator.
     pub fn truncated(&self) -> Self {
-        let goal = if self.goal == Goal::Zero { Goal::Zero } else { Goal::Remainder };
-        Self { floored: false, goal, ..self.clone() }
+        let goal =
+            if self.is_test() && self.goal != Goal::Zero { Goal::Remainder } else { self.goal };
+        Self { floored: false, non_positive: false, goal, ..self.clone() }
     }
 
     /// The floored remainder of the same numerator.

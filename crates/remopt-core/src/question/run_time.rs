@@ -2,6 +2,7 @@
 
 use super::ask::{Question, Want};
 use crate::arith::bits::Cond;
+use crate::arith::range::Range;
 use crate::recipe::{Binary, Builder, Input, Reg};
 
 #[derive(Clone, Copy, Debug)]
@@ -13,12 +14,17 @@ pub(crate) struct RunTimeProblem {
     pub d: (u128, u128),
     pub numerator_signed: bool,
     pub divisor_signed: bool,
+    /// The width in which signs are dealt with: that of the site, or one word if the operands fit it.
+    sign_width: u32,
 }
 
 impl RunTimeProblem {
     pub fn new(question: &Question) -> Self {
         let (ty, divisor) = (question.ty, question.divisor.range(question.ty.width));
+        let word = Range::full(64).sign_extend(128);
+        let fits_word = ty.width == 128 && question.range.union(divisor).is_within(word);
         Self {
+            sign_width: if fits_word { 64 } else { ty.width },
             question: *question,
             largest: question.range.magnitudes(ty.signed).1,
             d: divisor.magnitudes(ty.signed),
@@ -49,14 +55,14 @@ impl RunTimeProblem {
 
     /// `|n|`, in a width that holds it.
     pub fn magnitude(&self, builder: &mut Builder, width: u32) -> Reg {
-        let n = self.numerator(builder, width.max(self.question.ty.width));
+        let n = self.numerator(builder, width.max(self.sign_width));
         let size = if self.numerator_signed { builder.abs(n) } else { n };
         builder.resize(size, width, false)
     }
 
     /// `d`, in a width that holds it.
     pub fn size(&self, builder: &mut Builder, width: u32) -> Reg {
-        let divisor = self.divisor(builder, width.max(self.question.ty.width));
+        let divisor = self.divisor(builder, width.max(self.sign_width));
         let size = if self.divisor_signed { builder.abs(divisor) } else { divisor };
         builder.resize(size, width, false)
     }
@@ -70,23 +76,33 @@ impl RunTimeProblem {
 
     /// The remainder from that of `|n|`.
     pub fn signed_remainder(&self, builder: &mut Builder, r: Reg) -> Reg {
-        let width = builder.width(r).max(self.question.ty.width);
+        let width = builder.width(r).max(self.sign_width);
         let (r, n) = (builder.resize(r, width, false), self.numerator(builder, width));
         if self.numerator_signed { builder.negate_if_negative(r, n) } else { r }
     }
 
     /// The quotient from `|n| / d`.
     pub fn signed_quotient(&self, builder: &mut Builder, q: Reg) -> Reg {
-        let width = self.question.ty.width;
-        let q = builder.resize(q, width, false);
+        let (width, whole) = (self.sign_width, self.question.ty.width);
         let operands = [
             self.numerator_signed.then(|| self.numerator(builder, width)),
             self.divisor_signed.then(|| self.divisor(builder, width)),
         ];
         let signs = operands.map(|operand| operand.map(|operand| builder.sign_mask(operand)));
         match signs.into_iter().flatten().reduce(|a, b| builder.binary(Binary::Xor, a, b)) {
-            Some(sign) => builder.negate_by_mask(q, sign),
-            None => q,
+            // The quotient of a word's MIN by -1 is positive, so its top bit alone is not its sign.
+            Some(sign) if width < whole => {
+                let q = builder.resize(q, width, false);
+                let low = builder.negate_by_mask(q, sign);
+                let top = builder.sign_mask(low);
+                let high = builder.binary(Binary::And, top, sign);
+                builder.binary(Binary::Concat, low, high)
+            }
+            Some(sign) => {
+                let q = builder.resize(q, whole, false);
+                builder.negate_by_mask(q, sign)
+            }
+            None => builder.resize(q, whole, false),
         }
     }
 }

@@ -125,7 +125,10 @@ impl Builder {
 
     pub fn negate(&mut self, a: Reg) -> Reg {
         let zero = self.constant(self.width(a), 0);
-        self.sub(zero, a)
+        match self.steps[a].op {
+            Op::Binary(Binary::Sub, from, negated) if from == zero => negated,
+            _ => self.sub(zero, a),
+        }
     }
 
     pub fn shift(&mut self, kind: Shift, a: Reg, amount: u32) -> Reg {

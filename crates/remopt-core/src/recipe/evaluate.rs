@@ -36,6 +36,7 @@ impl Recipe {
                     Binary::Shift(kind) => shift(kind, a, values[b] as u32 % width),
                     Binary::Concat => values[a] | values[b] << 64,
                     Binary::Div => values[a].checked_div(values[b]).unwrap_or_default(),
+                    Binary::DivSigned => signed(a).checked_div(signed(b)).unwrap_or(0) as u128,
                 },
                 Op::Shift(kind, a, amount) => shift(kind, a, amount),
                 Op::Compare(cond, a, b) => {

@@ -47,6 +47,7 @@ impl Recipe {
             Op::Binary(Binary::AndNot, ..) => names.join(" & !"),
             Op::Binary(Binary::Concat, ..) => call("concat"),
             Op::Binary(Binary::Div, ..) => names.join(" / "),
+            Op::Binary(Binary::DivSigned, ..) => call("sdiv"),
             Op::Shift(kind, _, amount) => shift(kind, &amount.to_string()),
             Op::Compare(cond, ..) => call(&cond.name()),
             Op::Select(..) => call("select"),

@@ -47,8 +47,10 @@ pub enum Binary {
     Shift(Shift),
     /// 128 bits from the low and the high 64.
     Concat,
-    /// Unsigned, of at most 64 bits, by a divisor that is never zero.
+    /// Unsigned, of at most 64 bits, by a divisor that is never zero unless the question lets it trap.
     Div,
+    /// The same, signed. `MIN / -1` likewise needs the question's leave.
+    DivSigned,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -47,7 +47,7 @@ impl Subject {
         let results = machine.call(entry, all.as_flattened())?;
         let is_wrong = |&(&[n, _, _, d, _], results): &(&Arguments, &[u128])| {
             results[0] != self.question.answer(n, d)
-                || results.get(1).is_some_and(|&q| q != self.question.ty.quotient(n, d))
+                || results.get(1).is_some_and(|&q| q != self.question.divide(n, d).0)
         };
         let outputs = 1 + usize::from(self.recipe.quotient.is_some());
         Ok(all.iter().zip(results.chunks(outputs)).find(is_wrong).map(|(&arguments, _)| arguments))

@@ -73,7 +73,8 @@ pub fn compare(
     if let Some(ty) = types.iter().find(|&&ty| !fits(ty)) {
         return Verdict::NotRun(format!("it has a parameter of type {ty}"));
     }
-    let programs = [before, after].map(Program::new);
+    let mut programs = [before, after].map(Program::new);
+    programs[0].define_library_calls(after);
     let values = Values::new(&programs[0].func);
     let mut pair = Pair {
         programs: &programs,

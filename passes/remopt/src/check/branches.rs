@@ -1,7 +1,7 @@
 //! Holds each region to its block's terminator: the same destinations, with equal arguments.
 //!
-//! An edge may pass through a new preheader, and may have more arguments, for new parameters. A
-//! branch that only chooses arguments may become a jump:
+//! An edge may pass through a new preheader, and may have more arguments, for new parameters.
+//! Branches that only choose arguments may become a jump:
 //!
 //! ```text
 //!     brif v1, block1, block2(v0)         v2 = iadd v0, v9
@@ -14,9 +14,15 @@ use cranelift_codegen::ir::{
     Block, BlockArg, ExceptionTableItem, Function, Inst, InstructionData, Opcode, Value, ValueDef,
 };
 
-use super::insts::{Checked, Edge, Map, edges, effects, fault, jump_edge, opcode, terminator};
+use super::expression::{mask, width};
+use super::insts::{
+    Checked, Edge, Map, edges, effects, fault, is_divide, jump_edge, opcode, terminator,
+};
 use super::pair::Pair;
 use super::regions::Region;
+
+/// How many edges are followed from a branch that has become a jump. A cycle never comes to an end.
+const MAX_STEPS: usize = 512;
 
 pub(super) fn compare(pair: &Pair<'_>, regions: &[Region]) -> Checked {
     let preheaders = regions.iter().filter(|region| region.is_preheader());
@@ -45,10 +51,8 @@ impl Branches<'_> {
         let (pair, before, after) = (self.pair, self.pair.before.func, self.pair.after.func);
         let expected = edges(before, old);
         let found: Vec<Edge> = edges(after, new).into_iter().map(|it| self.follow(it)).collect();
-        let is_same = match (opcode(before, old), &expected[..], &found[..]) {
-            (Opcode::Brif, [yes, no], [only]) if opcode(after, new) == Opcode::Jump => {
-                self.selects(before.dfg.inst_args(old)[0], [yes, no], only)
-            }
+        let is_same = match (opcode(before, old), &found[..]) {
+            (Opcode::Brif, [only]) if opcode(after, new) == Opcode::Jump => self.selects(old, only),
             _ if old != new => false,
             _ => {
                 pair.same_inst(old)?;
@@ -88,40 +92,64 @@ impl Branches<'_> {
         table.into_iter().flat_map(|table| table.items()).map(describe).collect()
     }
 
-    /// Whether both ways lead to where `only` does, and it passes what the condition would choose.
-    fn selects(&self, condition: Value, ways: [&Edge; 2], only: &Edge) -> bool {
+    /// Whether all ways from the branch lead to where `only` does, without an effect, and it passes
+    /// what their conditions would choose.
+    fn selects(&self, branch: Inst, only: &Edge) -> bool {
         let before = self.pair.before.func;
-        let reach = |way: &Edge| {
+        let mut conditions = before.dfg.inst_args(branch).to_vec();
+        let mut open: Vec<Edge> = edges(before, branch).into_iter().rev().collect();
+        let mut ways = Vec::new();
+        for _ in 0..MAX_STEPS {
+            let Some(way) = open.pop() else { break };
             if way.to == only.to {
-                return Some(way.args.clone());
+                ways.push(way.args);
+                continue;
             }
-            let onward = jump_edge(before, terminator(before, way.to))?;
-            let is_detour = onward.to == only.to && effects(before, way.to).next().is_none();
-            is_detour.then(|| join(before, way, onward).args)
-        };
-        let [Some(yes), Some(no)] = ways.map(reach) else { return false };
-        yes.iter().zip(&no).zip(&only.args).all(|((yes, no), chosen)| {
-            match [yes, no, chosen].map(BlockArg::as_value) {
-                [Some(yes), Some(no), Some(chosen)] => self.chooses(condition, [yes, no], chosen),
-                _ => false,
+            let end = terminator(before, way.to);
+            if !matches!(opcode(before, end), Opcode::Jump | Opcode::Brif)
+                || !effects(before, way.to).all(|effect| self.is_harmless_divide(effect))
+            {
+                return false;
             }
-        })
+            conditions.extend(before.dfg.inst_args(end));
+            open.extend(edges(before, end).into_iter().rev().map(|next| join(before, &way, next)));
+        }
+        open.is_empty()
+            && only.args.iter().take(ways[0].len()).enumerate().all(|(index, chosen)| {
+                let passed: Option<Vec<Value>> =
+                    ways.iter().map(|it| it[index].as_value()).collect();
+                passed
+                    .zip(chosen.as_value())
+                    .is_some_and(|(all, it)| self.chooses(&conditions, &all, it))
+            })
     }
 
-    fn chooses(&self, condition: Value, [yes, no]: [Value; 2], chosen: Value) -> bool {
+    /// A divide by a constant other than 0 and -1 cannot trap.
+    fn is_harmless_divide(&self, inst: Inst) -> bool {
+        let before = self.pair.before.func;
+        is_divide(opcode(before, inst)) && {
+            let divisor = before.dfg.inst_args(inst)[1];
+            let traps = [0, mask(width(before, divisor))];
+            self.pair.values.constant(divisor).is_some_and(|bits| !traps.contains(&bits))
+        }
+    }
+
+    fn chooses(&self, conditions: &[Value], passed: &[Value], chosen: Value) -> bool {
         let (pair, dfg) = (self.pair, &self.pair.after.func.dfg);
-        if pair.are_equal(yes, no) && pair.are_equal(yes, chosen) {
+        if passed.iter().all(|&each| pair.are_equal(each, chosen)) {
             return true;
         }
+        let operands = [conditions, passed].concat();
         let is_select =
             match dfg.value_def(pair.after.source(chosen)).inst().map(|inst| dfg.insts[inst]) {
                 Some(InstructionData::Ternary { opcode: Opcode::Select, args }) => {
-                    args.into_iter().zip([condition, yes, no]).all(|(a, b)| pair.are_equal(a, b))
+                    operands.len() == 3
+                        && args.into_iter().zip(&operands).all(|(a, &b)| pair.are_equal(a, b))
                 }
                 _ => false,
             };
         // A select that reads what a divide gives may have been replaced in turn.
-        is_select || [condition, yes, no].into_iter().any(|it| pair.is_derived(it))
+        is_select || operands.into_iter().any(|it| pair.is_derived(it))
     }
 }
 

@@ -44,6 +44,8 @@ pub(super) struct Guard {
     pub failures: Vec<Value>,
     /// The cold block's effects.
     pub divides: Vec<Inst>,
+    /// The other side's effects. None of them may be able to trap.
+    pub fast_divides: Vec<Inst>,
     /// The jump that rejoins when no branch is taken.
     pub fast: Inst,
 }
@@ -139,9 +141,10 @@ impl Walk<'_> {
         };
         let is_new_divide = |&it: &Inst| is_divide(opcode(func, it)) && !self.before.has_inst(it);
         let (divides, others): (Vec<_>, Vec<_>) = effects(func, cold).partition(is_new_divide);
+        let (fast_divides, found): (Vec<_>, Vec<_>) = found.into_iter().partition(is_new_divide);
         match found.into_iter().chain(others).next() {
             Some(effect) => fault(func, effect, "runs on only one side of a guard"),
-            None => Ok((Guard { failures, divides, fast: end }, rest)),
+            None => Ok((Guard { failures, divides, fast_divides, fast: end }, rest)),
         }
     }
 

@@ -143,6 +143,14 @@ impl<'a> Traps<'a> {
     }
 
     pub fn guard(&mut self, guard: &Guard) -> Checked {
+        let func = self.pair.after.func;
+        let can_occur =
+            |it: Hazard| self.pair.new_code(it.operands(), &[]).can_give(self.occurs(it));
+        if let Some(&divide) =
+            guard.fast_divides.iter().find(|&&it| Hazard::all(func, it).any(can_occur))
+        {
+            return fault(func, divide, "runs on only one side of a guard");
+        }
         guard.divides.iter().try_for_each(|&divide| self.divide(divide, Some(&guard.failures)))
     }
 

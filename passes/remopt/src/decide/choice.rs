@@ -146,7 +146,9 @@ impl Chooser<'_> {
         let question = proposal.question;
         let is_forced = match question.divisor {
             Divisor::Constant(_) => {
-                !self.options.optimising || self.options.strategy != Strategy::Auto
+                !self.options.optimising
+                    || self.options.strategy != Strategy::Auto
+                    || question.setting.stands_for_several
             }
             Divisor::Invariant(_) => proposal.runs.is_none(),
             _ => false,

@@ -33,22 +33,26 @@ pub(super) struct Group {
 
 #[derive(PartialEq, Eq, Hash)]
 struct Key {
-    numerator: Value,
+    /// A front end may compute an operand anew for each divide, so these are fingerprints.
+    numerator: u64,
     ty: IntType,
-    divisor: Result<u128, Value>,
-    floored: bool,
+    divisor: Result<u128, u64>,
+    /// For a floored division, whether its remainder is the non-positive one.
+    floored: Option<bool>,
 }
 
 pub(super) fn groups(facts: &Facts<'_>, divisions: Vec<Division>) -> Vec<Group> {
     let mut groups: Vec<Group> = Vec::new();
     let mut by_key: Map<Key, Vec<usize>> = Map::default();
+    let is_alone = divisions.len() == 1;
+    let fingerprint = |value: Value| if is_alone { 0 } else { facts.fingerprint(value) };
     for division in divisions {
         let constant = division.constant(facts);
         let key = Key {
-            numerator: facts.source(division.first.numerator),
+            numerator: fingerprint(division.first.numerator),
             ty: division.first.ty,
-            divisor: constant.ok_or_else(|| facts.source(division.first.divisor)),
-            floored: division.is_floored(),
+            divisor: constant.ok_or_else(|| fingerprint(division.first.divisor)),
+            floored: division.rounded().map(|rounded| rounded.non_positive),
         };
         let earlier = by_key.entry(key).or_default();
         let mut tried = earlier.iter().rev().take(MAX_TRIED).copied();
@@ -81,9 +85,12 @@ impl Group {
             && division.demand.is_used()
             && self.members.iter().all(|member| !member.demand.needs_result())
             && facts.block(division.first.inst) != self.block;
+        let (first, other) = (self.leader().first, division.first);
         !stays_apart
             && self.members.len() < MAX_MEMBERS
-            && facts.dominates(self.leader().first.inst, division.first.inst)
+            && facts.same(first.numerator, other.numerator)
+            && (self.constant.is_some() || facts.same(first.divisor, other.divisor))
+            && facts.dominates(first.inst, other.inst)
     }
 
     /// Finds the loop around the group, and what waits for it there.

@@ -1,9 +1,10 @@
 //! Decide: turns each group of divisions into questions, and their best answer into edits.
 //!
 //! A *proposal* is one way to put a group's question. The plain one always exists; `products`,
-//! `running_sums`, `rings`, `counters` and `hoisting` add those that rest on a shape, on set-up, or
-//! on a guess. `choice` picks one, and `rewrite`, `traps` and `motion` spell out all that it
-//! takes as [`Edits`]. `versions` says which loops should first be copied.
+//! `running_sums`, `rings`, `counters`, `hoisting` and `words` add those that rest on a shape, on
+//! set-up, or on a guess, and `pairs` a last resort. `choice` picks one, and `rewrite`, `traps` and
+//! `motion` spell out all that it takes as [`Edits`]. `versions` says which loops should first be
+//! copied.
 
 mod choice;
 mod counters;
@@ -16,6 +17,7 @@ mod latches;
 mod learning;
 mod ledger;
 mod motion;
+mod pairs;
 mod parts;
 mod planner;
 mod premises;
@@ -28,6 +30,7 @@ mod running_sums;
 mod sweep;
 mod traps;
 mod versions;
+mod words;
 
 pub(crate) use edits::Edits;
 pub(crate) use planner::Planner;

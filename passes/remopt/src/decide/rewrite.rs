@@ -4,8 +4,8 @@ use super::choice::Choice;
 use super::edits::{Early, Output, Rewrite, SetUp};
 use super::groups::Group;
 use super::motion::Motion;
-use super::premises;
 use super::proposal::{Basis, Hoist};
+use super::{pairs, premises};
 use crate::facts::Facts;
 use crate::find::{Division, Idiom};
 use crate::options::Options;
@@ -41,7 +41,7 @@ pub(super) fn rewrite(
     Rewrite {
         before: group.leader().first.inst,
         block: group.block,
-        srcloc: facts.func.srcloc(group.leader().site().0),
+        srcloc: facts.func.srcloc(pairs::origin(&group, &proposal.question)),
         operands: proposal.operands,
         set_up,
         answer,

@@ -195,7 +195,7 @@ impl Rings<'_> {
         // Where nothing waits for the result, the guess has little to gain.
         if question.want.has_quotient()
             || question.ty.width > 64
-            || self.group.pace == Pace::Throughput
+            || (self.group.pace == Pace::Throughput && !self.floors_a_remainder())
         {
             return None;
         }
@@ -205,10 +205,20 @@ impl Rings<'_> {
                 || self.group.innermost.is_some_and(|of| facts.invariant(value, of).is_some())
         };
         let is_likely = [(a, b), (b, a)].into_iter().any(|(x, y)| is_residue(x) && is_small(y));
-        (is_likely && self.keeps_signs()).then(|| Proposal {
+        ((is_likely && self.keeps_signs()) || self.floors_a_remainder()).then(|| Proposal {
             question: Question { shape: Shape::BelowTwice, ..question },
             guesses: vec![Premise::BelowTwice { value: numerator, divisor }],
             ..self.plain.clone()
+        })
+    }
+
+    /// Whether the site is the outer one of `(n % d + d) % d`.
+    pub fn floors_a_remainder(&self) -> bool {
+        let (facts, Divide { numerator, divisor, .. }) = (self.cx.facts, self.group.leader().first);
+        let Some((Opcode::Iadd, [a, b])) = definition(facts.func, numerator) else { return false };
+        [(a, b), (b, a)].into_iter().any(|(r, d)| match definition(facts.func, r) {
+            Some((Opcode::Srem, [_, by])) => facts.same(by, divisor) && facts.same(d, divisor),
+            _ => false,
         })
     }
 

@@ -19,7 +19,7 @@ use super::rewrite::rewrite;
 use super::rings::Rings;
 use super::traps::{self, Raised};
 use super::versions::Versions;
-use super::{counters, divisors, hopeless, latches, products, running_sums};
+use super::{counters, divisors, hopeless, latches, pairs, products, running_sums, words};
 use crate::estimates::Estimates;
 use crate::facts::Facts;
 use crate::find::{Demand, Division};
@@ -110,8 +110,12 @@ impl Sweep<'_> {
         let choice = match divisor {
             Some(0) if !is_wide => Err(None),
             _ => {
+                let pair = pairs::proposal(self.cx, &group, &plain);
                 let proposals = self.proposals(&group, plain);
-                self.chooser.choose(&group, proposals)
+                self.chooser.choose(&group, proposals).or_else(|loser| {
+                    let choice = pair.map(|pair| self.chooser.choose(&group, vec![pair]));
+                    choice.and_then(Result::ok).ok_or(loser)
+                })
             }
         };
         match choice {
@@ -135,7 +139,8 @@ impl Sweep<'_> {
         // The self-check tests the premises ahead of the guard, and they assume that the traps passed.
         let raising = guard.as_ref().filter(|_| !options.self_check);
         let raised = raising.map(|guard| Raised::behind(guard, &proposal.question));
-        self.edits.traps.extend(traps::needed(&group, proved, raised.unwrap_or_default()));
+        let raised = raised.unwrap_or_else(|| Raised::by_recipe(facts, &group, &proposal.question));
+        self.edits.traps.extend(traps::needed(&group, proved, raised));
         if guard.is_none() {
             learn_constant(facts, &group, &proposal.question);
         }
@@ -211,8 +216,12 @@ impl Sweep<'_> {
             shares_inverse: self.inverse(group).is_some_and(|inverse| self.inverses[&inverse] > 1),
             runs_long: false,
             line: Line::of(cranelift_codegen::VERSION),
+            stands_for_several: group
+                .members
+                .iter()
+                .any(|it| it.is_quotient() && it.merged().is_some()),
         };
-        let want = group.want();
+        let (want, rounded) = (group.want(), group.leader().rounded());
         let is_exact = divisor.as_constant().is_some_and(|bits| {
             want == Want::Quotient
                 && !group.is_opaque
@@ -222,7 +231,8 @@ impl Sweep<'_> {
             range: if group.is_opaque { any } else { facts.range(first.numerator, point) },
             shape: if is_exact { Shape::Multiple } else { Shape::Plain },
             want,
-            floored: group.leader().is_floored(),
+            floored: rounded.is_some(),
+            non_positive: rounded.is_some_and(|rounded| rounded.non_positive),
             setting,
             ..Question::by(first.ty, divisor)
         };
@@ -253,7 +263,12 @@ impl Sweep<'_> {
             }
             _ => self.hoisting.proposals(cx, group, &plain),
         };
-        all.extend(rings.guessed());
+        all.extend(words::proposals(&plain, &all));
+        // Where `(r + d) % d` has a reciprocal to fall back on, a negative `d` needs no divide.
+        let falls_back = |each: &Proposal| each.question.shape == Shape::BelowTwice;
+        if !(all.iter().any(falls_back) && rings.floors_a_remainder()) {
+            all.extend(rings.guessed());
+        }
         // A shape only adds recipes to those of the plain question.
         let is_shaped = |each: &Proposal| {
             each.guarded_premises().is_empty() && each.question.shape != Shape::Plain

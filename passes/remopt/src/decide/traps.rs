@@ -9,12 +9,14 @@
 //! The first divide dominates the others, so only it can meet a zero divisor. `MIN / -1` traps at a
 //! quotient alone. Whether either can happen follows from the *proved* question, never from a guess.
 
-use remopt_core::question::{Question, Want};
+use remopt_core::question::{Question, Traps, Want};
 
 use super::edits::{Fallback, Guard, Premise, Trap};
 use super::groups::Group;
+use super::pairs;
+use crate::facts::Facts;
 
-/// The traps that the divide behind a guard raises, because the guard fails in their cases.
+/// The traps that a new divide raises: a recipe's own, or one behind a guard that fails in their cases.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Raised {
     zero_divisor: bool,
@@ -22,6 +24,11 @@ pub(super) struct Raised {
 }
 
 impl Raised {
+    pub fn by_recipe(facts: &Facts<'_>, group: &Group, question: &Question) -> Self {
+        let zero_divisor = pairs::traps_on_zero(facts, group, question);
+        Self { zero_divisor, overflow: question.traps == Traps::OfQuotient }
+    }
+
     /// `guarded` is the question with its guesses.
     pub fn behind(guard: &Guard, guarded: &Question) -> Self {
         let Fallback::Divide(_) = guard.fallback else { return Self::default() };

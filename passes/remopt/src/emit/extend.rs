@@ -24,6 +24,7 @@ impl Wide {
     pub fn of_result(value: Value, question: &Question) -> Self {
         let (ty, divisor) = (question.ty, question.divisor.range(question.ty.width));
         let is_non_negative = question.want != Want::Quotient
+            && !question.non_positive
             && (question.floored || question.range.remainder(divisor, ty.signed).is_non_negative());
         Self {
             value,

@@ -24,6 +24,8 @@ pub(super) struct PendingGuard {
     fast: Vec<BlockArg>,
     cold: Block,
     rest: Block,
+    /// Instructions that are to run only where no failure is set.
+    pub deferred: Vec<Inst>,
 }
 
 impl PendingGuard {
@@ -48,7 +50,10 @@ impl PendingGuard {
         let before = FuncCursor::new(func).with_srcloc(site.srcloc).at_bottom(cold).ins().nop();
         let slow = slow(func, Place { before, scope: Scope::Apart, ..site });
         func.replace(before).jump(rest, &arguments(&slow));
-        (Self { marker, failures, fast: arguments(fast), cold, rest }, results)
+        (
+            Self { marker, failures, fast: arguments(fast), cold, rest, deferred: Vec::new() },
+            results,
+        )
     }
 
     /// Guards in one block must be split last first, or each split would move the later ones again.
@@ -67,6 +72,10 @@ impl PendingGuard {
             cursor.ins().brif(failure, self.cold, &[], next, &[]);
             added.push(next);
             block = next;
+        }
+        for inst in self.deferred {
+            func.layout.remove_inst(inst);
+            func.layout.append_inst(inst, block);
         }
         FuncCursor::new(func)
             .with_srcloc(srcloc)

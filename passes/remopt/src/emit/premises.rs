@@ -61,6 +61,16 @@ pub(super) fn violations(
 /// One comparison for each reading that bounds the value.
 fn outside(writer: &mut Writer<'_>, value: Value, range: Range) -> Vec<Value> {
     let (width, ty) = (range.width(), writer.type_of(value));
+    // A value of 128 bits fits a word if its high word only extends the low one.
+    if range == Range::full(64).zero_extend(128) {
+        let (_, high) = writer.ins().isplit(value);
+        return vec![writer.compare_with(Cond::Ne, high, 0)];
+    }
+    if range == Range::full(64).sign_extend(128) {
+        let (low, high) = writer.ins().isplit(value);
+        let sign = writer.shift(Shift::RightSigned, low, 63);
+        return vec![writer.compare(Cond::Ne, high, sign)];
+    }
     let mut readings = vec![range.ends(false), range.ends(true)];
     readings.dedup();
     readings.retain(|&(low, high)| high.wrapping_sub(low) & mask(width) != mask(width));

@@ -85,7 +85,7 @@ impl<'a> Replacer<'a> {
     }
 
     /// A divide hides its result from Cranelift's optimiser, and a recipe may be as plain as a constant.
-    fn hidden(&self, writer: &mut Writer<'_>, new: Value) -> Value {
+    pub fn hidden(&self, writer: &mut Writer<'_>, new: Value) -> Value {
         writer.hidden_if(self.options.must_hide_equalities(self.uses), new)
     }
 
@@ -99,8 +99,11 @@ impl<'a> Replacer<'a> {
     /// Removes the replaced instructions, then the arithmetic and the `retired` divides that are dead.
     pub fn finish(mut self, func: &mut Function, retired: &[Value]) {
         for inst in std::mem::take(&mut self.replaced) {
-            func.layout.remove_inst(inst);
-            self.forget(func, inst);
+            // One that stood in a diamond has gone with it.
+            if func.layout.inst_block(inst).is_some() {
+                func.layout.remove_inst(inst);
+                self.forget(func, inst);
+            }
         }
         // Only original values are removed. One that new code reads stays.
         let added = (self.first_new..func.dfg.num_insts() as u32).map(Inst::from_u32);

@@ -1,13 +1,13 @@
 //! Carries out one rewrite: its set-up, its guard, its recipes, and the replacement of its outputs.
 
 use cranelift_codegen::entity::EntityRef;
-use cranelift_codegen::ir::{Function, InstBuilder, Value, types};
+use cranelift_codegen::ir::{Function, Inst, InstBuilder, Value, types};
 use remopt_core::arith::bits::Cond;
 use remopt_core::question::{Question, Want};
 use remopt_core::recipe::{Input, Shift};
 
 use super::counters::Ring;
-use super::diamonds::Converted;
+use super::diamonds::{self, Diamonds};
 use super::extend::Wide;
 use super::guards::PendingGuard;
 use super::latches::Latches;
@@ -30,7 +30,7 @@ pub(super) struct Rewriter<'a> {
     replacer: Replacer<'a>,
     guards: Vec<PendingGuard>,
     latches: Latches<'a>,
-    diamonds: Vec<Converted<'a>>,
+    diamonds: Diamonds<'a>,
     /// The remainders of each counter by each divisor, as far as one step.
     rings: Map<(Value, Value, Question), Vec<Value>>,
 }
@@ -65,16 +65,14 @@ impl<'a> Rewriter<'a> {
             replacer: Replacer::new(func, uses, options),
             guards: Vec::new(),
             latches: Latches::new(structure),
-            diamonds: Vec::new(),
+            diamonds: Diamonds::default(),
             rings: Map::default(),
         }
     }
 
     pub fn finish(mut self, func: &mut Function, retired: &[Value]) {
-        for diamond in self.diamonds {
-            for inst in diamond.collapse(func, self.options) {
-                self.replacer.forget(func, inst);
-            }
+        for inst in self.diamonds.collapse(func, self.options) {
+            self.replacer.forget(func, inst);
         }
         self.guards.into_iter().rev().for_each(|guard| guard.split(func));
         self.replacer.finish(func, retired);
@@ -167,6 +165,26 @@ impl<'a> Rewriter<'a> {
         Results { value: all[counter.offset], quotient: None }
     }
 
+    /// The same with the recipe's instructions, which no other site shares. Cranelift moves pure code
+    /// behind a guard by itself, but would leave a divide ahead of it.
+    fn compute_apart(
+        &mut self,
+        func: &mut Function,
+        site: &Site<'_>,
+        plan: &Plan,
+        failures: &[Value],
+    ) -> (Results, Vec<Inst>) {
+        self.check_premises(func, site, failures);
+        let first_new = func.dfg.num_insts();
+        let results = self.recipe(func, site, plan, Place { scope: Scope::Apart, ..site.place });
+        let earlier =
+            std::iter::successors(Some(site.place.before), |&it| func.layout.prev_inst(it));
+        let mut insts: Vec<Inst> =
+            earlier.skip(1).take_while(|it| it.index() >= first_new).collect();
+        insts.reverse();
+        (results, insts)
+    }
+
     fn guarded(
         &mut self,
         func: &mut Function,
@@ -182,8 +200,12 @@ impl<'a> Rewriter<'a> {
         let test = |&each: &Premise| violations(&mut writer, each, &plan.question, early);
         let tests = guard.premises.iter().flat_map(test);
         let failures: Vec<Value> = has_failed.into_iter().chain(tests).collect();
-        let fast = self.compute(func, site, plan, &failures).with_flag(has_failed);
-        let (pending, mut values) =
+        let (fast, deferred) = match plan.divides_numerator() {
+            true => self.compute_apart(func, site, plan, &failures),
+            false => (self.compute(func, site, plan, &failures), Vec::new()),
+        };
+        let fast = fast.with_flag(has_failed);
+        let (mut pending, mut values) =
             PendingGuard::new(func, site.place, failures, &fast, |func, cold| {
                 let slow = match &guard.fallback {
                     Fallback::Recipe(fallback) => self.recipe(func, site, fallback, cold),
@@ -196,6 +218,7 @@ impl<'a> Rewriter<'a> {
                 let mut writer = cold.writer(func, self.options);
                 slow.with_flag(has_failed.map(|_| writer.constant(types::I8, 1)))
             });
+        pending.deferred = deferred;
         self.guards.push(pending);
         if let Some(of) = guard.latched_in {
             self.latches.update(func, of, values.pop().expect("the flag is last"));
@@ -242,11 +265,15 @@ impl<'a> Rewriter<'a> {
                     self.replace_test(func, site, test, outcome);
                 }
             }
-            Demand::Arguments(diamond) => {
-                let converted =
-                    Converted::new(func, diamond, self.options, site.rewrite.is_compared);
-                converted.selects.iter().for_each(|&old| self.replace_value(func, site, old, new));
-                self.diamonds.push(converted);
+            &Demand::Argument(ref diamond, parameter) => {
+                let ty = diamonds::type_of(func, diamond, parameter);
+                let mut writer = site.place.writer(func, self.options);
+                let new = writer.resize(new, ty, false);
+                let new = self.replacer.hidden(&mut writer, new);
+                match site.rewrite.is_compared {
+                    true => diamonds::compare(func, self.options, (diamond, parameter), new),
+                    false => self.diamonds.supply(diamond, parameter, new),
+                }
             }
         }
     }

@@ -187,6 +187,7 @@ impl<'a> Writer<'a> {
             Binary::Shift(Shift::RotateRight) => self.ins().rotr(a, b),
             Binary::Concat => self.ins().iconcat(a, b),
             Binary::Div => self.ins().udiv(a, b),
+            Binary::DivSigned => self.ins().sdiv(a, b),
         }
     }
 

@@ -36,7 +36,9 @@ impl Estimates<'_> {
         let is_cold = self.func.layout.is_cold(block);
         let start = (block, if is_cold { 0.0 } else { 1.0 }, most);
         self.facts.structure.loops_around(block).scan(start, |(inner, runs, most), around| {
-            let share = if self.runs_every_trip(*inner, around) { 1.0 } else { CONDITIONAL_SHARE };
+            let is_usual = self.runs_every_trip(*inner, around)
+                || self.runs_every_trip(self.ahead_of_checks(*inner, around), around);
+            let share = if is_usual { 1.0 } else { CONDITIONAL_SHARE };
             *runs *= share * self.trips(around).min(*most);
             (*inner, *most) = (around.0, f32::MAX);
             Some((around, *runs))

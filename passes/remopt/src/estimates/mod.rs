@@ -4,6 +4,7 @@
 //! tests at run time. Only `decide` holds an [`Estimates`]; the matchers and the emitter cannot ask.
 
 mod chains;
+mod checks;
 mod forwarding;
 mod frequency;
 mod opacity;

@@ -9,6 +9,7 @@
 mod below;
 mod bounds;
 mod conditions;
+mod constants;
 mod counters;
 mod invariance;
 mod knowledge;
@@ -22,5 +23,5 @@ mod sums;
 mod values;
 
 pub(crate) use invariance::{Invariant, MAX_LEADING};
-pub(crate) use knowledge::{Facts, Part, Point};
+pub(crate) use knowledge::{Facts, Part, Point, Relation};
 pub(crate) use sums::{Sum, Term};

@@ -55,6 +55,10 @@ impl Facts<'_> {
 
     pub(super) fn node(&self, value: Value) -> Node {
         let width = width(self.func, value);
+        if let Some(&bits) = self.cache.borrow().folded.get(&value) {
+            let rule = Some(Rule::Fixed(Range::constant(width, bits)));
+            return Node { rule, ..Node::unknown(value, width) };
+        }
         if let Some(incoming) = self.incoming(value) {
             let operands =
                 incoming.iter().map(|(edge, passed)| self.operand(*passed, edge.point()));

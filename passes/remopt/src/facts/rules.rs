@@ -1,6 +1,7 @@
 //! How the range of an instruction's result follows from those of its operands.
 
 use cranelift_codegen::ir::{Function, Inst, InstructionData, Opcode, Value, ValueDef};
+use remopt_core::arith::bits::Cond;
 use remopt_core::arith::range::Range;
 
 #[derive(Clone, Copy)]
@@ -14,6 +15,12 @@ pub(crate) enum Rule {
     },
     /// The result is the second or the third operand.
     Select,
+}
+
+/// The outcomes of comparing a value of one range with one of another.
+pub(crate) fn comparison(cond: Cond, a: Range, b: Range) -> Range {
+    let [can_hold, can_fail] = [cond, cond.complement()].map(|each| a.given(each, b).is_some());
+    Range::from_unsigned(8, (can_hold && !can_fail).into(), can_hold.into())
 }
 
 /// The instruction that defines a scalar integer, and its rule.
@@ -49,6 +56,9 @@ pub(crate) fn rule(func: &Function, value: Value) -> Option<(Inst, Rule)> {
         (Opcode::Ineg, _) => Rule::Unary(|a, _| a.negate()),
         (Opcode::Bnot, _) => Rule::Unary(|a, _| a.complement()),
         (Opcode::Iabs, _) => Rule::Unary(|a, _| a.abs()),
+        (Opcode::Bmask, _) => Rule::Unary(|a, width| {
+            comparison(Cond::Ne, a, Range::constant(a.width(), 0)).zero_extend(width).negate()
+        }),
         (Opcode::Iconcat, _) => Rule::Binary(Range::concat),
         (
             Opcode::Iadd | Opcode::UaddOverflowTrap | Opcode::UaddOverflow | Opcode::SaddOverflow,

@@ -1,18 +1,19 @@
-//! Which values are the same, constant, or a constant apart.
+//! Which values are the same, or a constant apart.
+
+use std::hash::BuildHasher;
 
 use cranelift_codegen::entity::EntityRef;
-use cranelift_codegen::ir::{Inst, InstructionData, Opcode, Value, ValueDef};
+use cranelift_codegen::ir::{Inst, Opcode, Value, ValueDef};
 use remopt_core::arith::bits::mask;
-use remopt_core::arith::range::Range;
+use rustc_hash::FxBuildHasher;
 
 use super::knowledge::Facts;
-use super::rules::{Rule, rule};
-use crate::ir::insts::{defining, definition, is_pure, width, without_operands};
+use crate::ir::insts::{definition, is_pure, width, without_operands};
 use crate::ir::{Edge, MAX_EDGES};
 
 /// How many block parameters may hand one value on.
 const MAX_PARAMETERS: usize = 32;
-/// How many operations deep a constant or an equality is looked for.
+/// How many operations deep an equality is looked for.
 const MAX_DEPTH: u32 = 4;
 /// How many additions of constants are stripped, which is enough for an unrolled loop.
 const MAX_ADDITIONS: usize = 16;
@@ -90,49 +91,6 @@ impl Facts<'_> {
         None
     }
 
-    /// The bits of an integer that is computed from constants alone. The answer never changes.
-    pub fn constant(&self, value: Value) -> Option<u128> {
-        let value = self.source(value);
-        let is_variable = &self.is_variable[value.index()];
-        let bits = if is_variable.get() { None } else { self.find_constant(value) };
-        is_variable.set(bits.is_none());
-        bits
-    }
-
-    fn find_constant(&self, value: Value) -> Option<u128> {
-        match defining(self.func, value)? {
-            InstructionData::UnaryImm { opcode: Opcode::Iconst, imm } => {
-                Some(imm.bits() as u128 & mask(width(self.func, value)))
-            }
-            InstructionData::Unary { .. } | InstructionData::Binary { .. } => {
-                // Folding stops at values that were taken for variables, so a second try could fail.
-                let known = self.cache.borrow().folded.get(&value).copied();
-                let bits = known.or_else(|| self.fold(value, MAX_DEPTH)?.as_constant())?;
-                self.cache.borrow_mut().folded.insert(value, bits);
-                Some(bits)
-            }
-            _ => None,
-        }
-    }
-
-    fn fold(&self, value: Value, depth: u32) -> Option<Range> {
-        let value = self.source(value);
-        // Most values fail here, sooner than their rule could be found.
-        let is_known_variable = self.is_variable[value.index()].get();
-        defining(self.func, value)
-            .filter(|data| !is_known_variable && !data.opcode().can_load())?;
-        let (inst, rule) = rule(self.func, value)?;
-        let operand =
-            |index: usize| self.fold(self.func.dfg.inst_args(inst)[index], depth.checked_sub(1)?);
-        let range = match rule {
-            Rule::Fixed(range) => range,
-            Rule::Unary(rule) => rule(operand(0)?, width(self.func, value)),
-            Rule::Binary(rule) => rule(operand(0)?, operand(1)?),
-            Rule::Remainder { .. } | Rule::Select => return None,
-        };
-        range.as_constant().map(|_| range)
-    }
-
     /// The operand and the constant of an instruction that has one of each, in either order.
     pub fn with_constant(&self, [a, b]: [Value; 2]) -> Option<(Value, u128)> {
         self.constant(b).map(|bits| (a, bits)).or_else(|| Some((b, self.constant(a)?)))
@@ -158,6 +116,23 @@ impl Facts<'_> {
     /// Whether two values are equal wherever both are in scope.
     pub fn same(&self, a: Value, b: Value) -> bool {
         self.computed_alike(a, b, MAX_DEPTH, &|inst| is_pure(self.func, inst))
+    }
+
+    /// A number that is equal for values that are the [same](Self::same), and seldom for others.
+    pub fn fingerprint(&self, value: Value) -> u64 {
+        self.fingerprint_within(value, MAX_DEPTH)
+    }
+
+    fn fingerprint_within(&self, value: Value, depth: u32) -> u64 {
+        let (dfg, value) = (&self.func.dfg, self.source(value));
+        let is_open = |&inst: &Inst| depth > 0 && is_pure(self.func, inst);
+        let Some(inst) = dfg.value_def(value).inst().filter(is_open) else {
+            return value.as_u32().into();
+        };
+        let own = FxBuildHasher.hash_one(without_operands(dfg.insts[inst]));
+        dfg.inst_args(inst).iter().fold(own, |so_far, &operand| {
+            FxBuildHasher.hash_one((so_far, self.fingerprint_within(operand, depth - 1)))
+        })
     }
 
     /// Whether two values are one, or come from equal instructions that `is_repeatable` accepts, on

@@ -10,7 +10,8 @@ use crate::facts::Facts;
 /// One quotient or remainder, in whatever way it is spelled.
 #[derive(Clone)]
 pub(crate) struct Division {
-    /// The first divide of the spelling. It dominates the rest, and has the numerator.
+    /// The first divide of the spelling. It dominates the rest, and has the numerator. Where each way
+    /// of a branch has a divide of its own, this is their likeness in the place of that branch.
     pub first: Divide,
     pub idiom: Idiom,
     pub demand: Demand,
@@ -22,8 +23,9 @@ pub(crate) enum Idiom {
     Remainder,
     /// `(x % 60) % 10`.
     Nested(Merged),
-    /// The remainder in `0..|d|`.
-    Floored(Merged),
+    /// `(x / 60) / 10`.
+    NestedQuotient(Merged),
+    Floored(Merged, Rounded),
     /// `x % 3 == 0 & x % 5 == 0`.
     Joined(Merged),
     /// `n - q * d`, where `inst` uses the product.
@@ -34,7 +36,22 @@ pub(crate) enum Idiom {
     },
 }
 
-/// Remainders by constants that together make one. None of them can trap.
+/// A result of a division whose remainder has a fixed sign.
+#[derive(Clone, Copy)]
+pub(crate) struct Rounded {
+    /// The remainder is in `1-|d|..=0`, and not in `0..|d|`.
+    pub non_positive: bool,
+    /// For a quotient, its divisor. A remainder is the same for either sign of that.
+    pub quotient_by: Option<u128>,
+}
+
+impl Rounded {
+    pub fn is_quotient(self) -> bool {
+        self.quotient_by.is_some()
+    }
+}
+
+/// Divides by constants that together make one. None of them can trap.
 #[derive(Clone)]
 pub(crate) struct Merged {
     /// The divisor of the whole, which need not be that of any part.
@@ -55,8 +72,8 @@ pub(crate) enum Demand {
     Shifted(Value, u32),
     /// At least one test, and no other use.
     Tests(Vec<Test>),
-    /// A branch passes the result to a block.
-    Arguments(Diamond),
+    /// Branches pass the result for this parameter of their join.
+    Argument(Diamond, usize),
 }
 
 /// A use that only asks whether `remainder cond constant` holds.
@@ -79,17 +96,21 @@ pub(crate) enum Outcome {
 impl Division {
     pub fn merged(&self) -> Option<&Merged> {
         match &self.idiom {
-            Idiom::Nested(merged) | Idiom::Floored(merged) | Idiom::Joined(merged) => Some(merged),
+            Idiom::Nested(merged)
+            | Idiom::NestedQuotient(merged)
+            | Idiom::Floored(merged, _)
+            | Idiom::Joined(merged) => Some(merged),
             Idiom::Quotient | Idiom::Remainder | Idiom::WrittenOut { .. } => None,
         }
     }
 
     pub fn is_quotient(&self) -> bool {
-        matches!(self.idiom, Idiom::Quotient)
+        matches!(self.idiom, Idiom::Quotient | Idiom::NestedQuotient(_))
+            || self.rounded().is_some_and(Rounded::is_quotient)
     }
 
-    pub fn is_floored(&self) -> bool {
-        matches!(self.idiom, Idiom::Floored(_))
+    pub fn rounded(&self) -> Option<Rounded> {
+        if let Idiom::Floored(_, rounded) = self.idiom { Some(rounded) } else { None }
     }
 
     /// The divisor's bits, if it is plainly a constant. Otherwise it is the first divide's.
@@ -123,7 +144,7 @@ impl Demand {
 
     /// Whether the result itself must be computed.
     pub fn needs_result(&self) -> bool {
-        matches!(self, Self::Value(_) | Self::Shifted(..) | Self::Arguments(_))
+        matches!(self, Self::Value(_) | Self::Shifted(..) | Self::Argument(..))
     }
 
     pub fn value(&self) -> Option<Value> {

@@ -1,110 +1,191 @@
-//! The floored remainder by a constant, in whatever way it is spelled.
+//! Floored and Euclidean quotients and remainders by a constant, in whatever way they are spelled.
 //!
 //! ```text
-//! v2 = srem v0, 7
-//! v3 = icmp slt v2, 0
-//! v4 = iadd v2, 7
-//! v5 = select v3, v4, v2      =>      v5 = the remainder of v0 in 0..7
+//! v2 = sdiv v0, 7
+//! v3 = srem v0, 7
+//! v4 = icmp slt v3, 0
+//! v5 = select v4, v2 - 1, v2      =>      v5 = v0 / 7, rounded down
+//! v6 = select v4, v3 + 7, v3              v6 = the remainder of v0 in 0..7
 //! ```
 //!
-//! It is the value that `signs` finds to be `r + |d|`, `r` and `r` in its three cases. Where a branch
-//! makes the choice, it is the argument of the block where the two ways meet. Only that value or
-//! argument is replaced: `v2` stays the truncated remainder, and goes once nothing uses it.
+//! `signs` finds the values that are such results, and `choices` the arguments of blocks. These are
+//! the *ends*. Only they are replaced: `v2` and `v3` stay the truncated results, and go once nothing
+//! uses them. An end is dropped if a divide that it rests on would stay, since it then gains nothing.
 
-use cranelift_codegen::ir::{Inst, Opcode, Value};
+use cranelift_codegen::ir::{Inst, InstructionData, Opcode, Value};
+use remopt_core::arith::bits::Cond;
 
-use super::diamonds::Diamond;
+use super::choices::{self, Choice};
+use super::diamonds::{Diamond, destination};
 use super::divide::Divide;
-use super::signs::{Evaluation, Form, MAX_STEPS};
+use super::division::Rounded;
+use super::signs::{Evaluation, MAX_USERS};
+use super::successors;
 use crate::facts::Facts;
-use crate::ir::insts::only_result;
+use crate::ir::arguments;
+use crate::ir::insts::{cond, is_pure, only_result};
 
 pub(super) struct Floored {
+    /// It has the numerator, and dominates the ends.
+    pub root: Divide,
     /// The absolute value of the divisor.
     pub size: u128,
-    pub end: End,
+    /// All that the ends rest on.
+    pub divides: Vec<Divide>,
+    /// There is at least one.
+    pub ends: Vec<(Rounded, End)>,
 }
 
-/// Where the floored remainder appears.
+/// Where a floored result appears.
 pub(super) enum End {
-    /// A value, and the divides after the first that lead to it, as in `(r + 7) % 7`.
-    Value(Value, Vec<Divide>),
-    Arguments(Diamond),
+    Value(Value),
+    /// For this parameter of the join.
+    Argument(Diamond, usize),
 }
 
 struct Matcher<'a> {
     facts: &'a Facts<'a>,
     evaluation: Evaluation<'a>,
+    /// For each known value, whether it is still taken for an end.
+    is_end: Vec<bool>,
+    choices: Vec<Choice>,
 }
 
-/// Matches a remainder whose only use is to be floored.
-pub(super) fn find(facts: &Facts<'_>, remainder: Divide) -> Option<Floored> {
-    let matcher = Matcher { facts, evaluation: Evaluation::new(facts, remainder)? };
-    let end = matcher.straight().or_else(|| matcher.branched())?;
-    Some(Floored { size: matcher.evaluation.size as u128, end })
+/// Matches a signed divide that only serves to compute floored results, with the later ones that do.
+pub(super) fn find(
+    facts: &Facts<'_>,
+    first: Divide,
+    is_taken: &dyn Fn(Inst) -> bool,
+) -> Option<Floored> {
+    let size = first.ty.signed.then(|| first.constant_size(facts))?.filter(|&size| size > 1)?;
+    let is_partner =
+        |other: &Divide| other.is_quotient != first.is_quotient && other.ty == first.ty;
+    let others =
+        || facts.users(first.numerator, MAX_USERS).filter_map(|it| Divide::of(facts.func, it));
+    let (root, second) = match others().any(|it| is_partner(&it)) || may_round_alone(facts, first) {
+        true => (first, None),
+        false if first.is_quotient => {
+            successors::find(facts, first).map(|(at, it)| (at, Some(it)))?
+        }
+        false => return None,
+    };
+    let divides = [first].into_iter().chain(second).chain(others());
+    let mut evaluation = Evaluation::new(facts, (root, size), divides, is_taken);
+    let choices = choices::find(facts, root, &mut evaluation, is_taken);
+    let is_end: Vec<bool> = evaluation.known.iter().map(|it| it.rounded.is_some()).collect();
+    if !is_end.contains(&true) && choices.is_empty() {
+        return None;
+    }
+    let floored = Matcher { facts, evaluation, is_end, choices }.finish(root)?;
+    floored.divides.iter().any(|divide| divide.inst == first.inst).then_some(floored)
+}
+
+/// A cheap test: a quotient needs its product to find the remainder, and a remainder needs its sign.
+fn may_round_alone(facts: &Facts<'_>, root: Divide) -> bool {
+    facts.users(root.result, MAX_USERS).any(|user| match facts.func.dfg.insts[user] {
+        data if root.is_quotient => {
+            matches!(data.opcode(), Opcode::Imul | Opcode::Ishl)
+                && facts.uses.only(root.numerator).is_none()
+        }
+        InstructionData::IntCompare { cond: code, .. } => {
+            !matches!(cond(code), Cond::Eq | Cond::Ne)
+        }
+        _ => is_pure(facts.func, user),
+    })
 }
 
 impl Matcher<'_> {
-    fn is_floored(&self, forms: [Form; 3]) -> bool {
-        forms.map(|form| form.offset) == [Some(self.evaluation.size), Some(0), Some(0)]
-    }
-
-    fn values(&self) -> impl Iterator<Item = Value> {
-        self.evaluation.known.iter().map(|&(value, _)| value)
-    }
-
-    /// Whether the first `count` values are used only by one another, the next value, and `others`.
-    fn is_closed(&self, count: usize, others: &[Inst]) -> bool {
-        let is_inside = |user: Inst| {
-            let result = only_result(self.facts.func, user);
-            others.contains(&user) || self.values().take(count + 1).any(|it| Some(it) == result)
+    fn finish(mut self, root: Divide) -> Option<Floored> {
+        let goes = loop {
+            let goes = self.going();
+            if !self.drop_ends(&goes) {
+                break goes;
+            }
         };
-        self.values().take(count).all(|value| self.facts.uses.of(value).all(is_inside))
+        let (func, known) = (self.facts.func, &self.evaluation.known);
+        // An end that only other ends use needs no new value.
+        let is_wanted =
+            |index: usize| self.is_end[index] && !self.is_spent(known[index].value, &goes);
+        let mut is_source: Vec<bool> = (0..known.len()).map(is_wanted).collect();
+        let mut ends = Vec::new();
+        for (known, _) in known.iter().zip(&is_source).filter(|&(_, &is_wanted)| is_wanted) {
+            ends.push((known.rounded?, End::Value(known.value)));
+        }
+        for Choice { diamond, results } in &self.choices {
+            let arguments = diamond.chosen.iter().map(|&it| End::Argument(diamond.clone(), it));
+            ends.extend(results.iter().copied().zip(arguments));
+            self.read_by(diamond).for_each(|index| is_source[index] = true);
+        }
+        for index in (0..known.len()).rev() {
+            if is_source[index] {
+                self.operands(known[index].inst).for_each(|operand| is_source[operand] = true);
+            }
+        }
+        let sources = known.iter().zip(&is_source).filter(|&(_, &is_source)| is_source);
+        let divides = sources.filter_map(|(known, _)| Divide::of(func, known.inst)).collect();
+        Some(Floored { root, size: self.evaluation.size, divides, ends })
     }
 
-    /// The divides among the `count` values after the remainder.
-    fn divides(&self, count: usize) -> Vec<Divide> {
+    /// The positions of the known operands.
+    fn operands(&self, inst: Inst) -> impl Iterator<Item = usize> {
+        let operands = self.facts.func.dfg.inst_args(inst).iter();
+        operands.filter_map(|&operand| self.evaluation.position(operand))
+    }
+
+    /// The positions of the known values that have a part in the diamond's choice.
+    fn read_by(&self, diamond: &Diamond) -> impl Iterator<Item = usize> {
         let func = self.facts.func;
-        let insts =
-            self.values().skip(1).take(count).filter_map(|it| func.dfg.value_def(it).inst());
-        insts.filter_map(|inst| Divide::of(func, inst)).collect()
+        let results = diamond.insts(func).filter_map(|inst| only_result(func, inst));
+        let passed = diamond.exits.iter().flat_map(move |&exit| {
+            let all = arguments(func, destination(func, exit)).enumerate();
+            all.filter_map(|(index, value)| value.filter(|_| diamond.chosen.contains(&index)))
+        });
+        let values = results.chain(passed).filter_map(|value| self.evaluation.position(value));
+        diamond.insts(func).flat_map(|inst| self.operands(inst)).chain(values)
     }
 
-    /// The first value that is the floored remainder, and whose steps have no other use.
-    fn straight(&self) -> Option<End> {
-        let known = &self.evaluation.known;
-        let is_end = |&at: &usize| self.is_floored(known[at].1) && self.is_closed(at, &[]);
-        let end = (0..known.len()).find(is_end)?;
-        Some(End::Value(known[end].0, self.divides(end)))
+    /// For each known value, whether its instruction goes once the ends are replaced.
+    fn going(&self) -> Vec<bool> {
+        let mut goes = self.is_end.clone();
+        for (index, known) in self.evaluation.known.iter().enumerate().rev() {
+            goes[index] = goes[index] || self.is_spent(known.value, &goes);
+        }
+        goes
     }
 
-    /// The branch on the remainder, if all that it does is to pass the floored one on.
-    fn branched(&self) -> Option<End> {
-        let (facts, evaluation) = (self.facts, &self.evaluation);
-        let mut users = self.values().flat_map(|value| facts.users(value, MAX_STEPS));
-        let branch = users.find(|&user| facts.func.dfg.insts[user].opcode() == Opcode::Brif)?;
-        let conditions = evaluation.forms(facts.func.dfg.inst_args(branch)[0])?;
-        let passed = |values: [Value; 2], case: usize| {
-            evaluation.form(values[usize::from(!conditions[case].is_set()?)], case)
+    /// Whether the value has uses, and all of them go.
+    fn is_spent(&self, value: Value, goes: &[bool]) -> bool {
+        let func = self.facts.func;
+        let mut users = self.facts.uses.of(value).peekable();
+        let user_goes = |user: Inst| {
+            let known = only_result(func, user).and_then(|it| self.evaluation.position(it));
+            known.is_some_and(|index| goes[index])
+                || self.choices.iter().any(|Choice { diamond, .. }| {
+                    diamond.holds(func, user) && !diamond.hands_on(func, value)
+                })
         };
-        let is_floored = |values: [Value; 2]| {
-            matches!([0, 1, 2].map(|case| passed(values, case)),
-                [Some(a), Some(b), Some(c)] if self.is_floored([a, b, c]))
-        };
-        let diamond = Diamond::find(facts, branch, is_floored)?;
+        let is_inside = self.choices.iter().any(|choice| choice.diamond.defines(func, value));
+        is_inside || (users.peek().is_some() && users.all(user_goes))
+    }
 
-        // Any other use would keep the divide alive, also as another argument of the same branch.
-        let exits = diamond.ways.map(|way| way.exit.0);
-        let is_exit = |user: &Inst| *user == branch || exits.contains(user);
-        let count = evaluation.known.len();
-        let passes_only_floored = || {
-            let chosen = diamond.chosen.iter().flat_map(|choice| choice.values);
-            let expected = 1 + chosen.filter(|&value| evaluation.forms(value).is_some()).count();
-            self.values().flat_map(|value| facts.uses.of(value)).filter(is_exit).count() == expected
-        };
-        let is_alone = self.divides(count).is_empty()
-            && self.is_closed(count, &[branch, exits[0], exits[1]])
-            && passes_only_floored();
-        is_alone.then_some(End::Arguments(diamond))
+    /// Drops the ends that rest on a divide which stays, and tells whether there were any.
+    fn drop_ends(&mut self, goes: &[bool]) -> bool {
+        let mut is_held = vec![false; goes.len()];
+        for (index, known) in self.evaluation.known.iter().enumerate() {
+            let stays = !goes[index] && Divide::of(self.facts.func, known.inst).is_some();
+            is_held[index] = stays || self.operands(known.inst).any(|operand| is_held[operand]);
+        }
+        let (mut choices, mut has_dropped) = (std::mem::take(&mut self.choices), false);
+        choices.retain(|choice| {
+            let is_kept = !self.read_by(&choice.diamond).any(|index| is_held[index]);
+            has_dropped |= !is_kept;
+            is_kept
+        });
+        self.choices = choices;
+        for (is_end, is_held) in self.is_end.iter_mut().zip(is_held) {
+            has_dropped |= *is_end && is_held;
+            *is_end &= !is_held;
+        }
+        has_dropped
     }
 }

@@ -3,19 +3,22 @@
 //! A matcher reads the original function and returns a new value that says what it matched. `scan`
 //! builds each `Division` from those once, and nothing changes it afterwards.
 
+mod choices;
 mod comparisons;
 mod diamonds;
 mod divide;
 mod division;
 mod floored;
+mod forms;
 mod joined;
 mod nested;
 mod products;
 mod scan;
 mod signs;
+mod successors;
 mod written_out;
 
-pub(crate) use diamonds::Diamond;
+pub(crate) use diamonds::{Diamond, destination};
 pub(crate) use divide::Divide;
 pub(crate) use division::{Demand, Division, Idiom, Outcome as TestOutcome, Test};
 pub(crate) use scan::divisions;

@@ -1,29 +1,50 @@
-//! A remainder of a remainder, where the second divisor divides the first.
+//! A remainder of a remainder whose divisor divides the first, and a quotient of a quotient.
 //!
 //! ```text
 //! v2 = srem v0, 60
 //! v3 = srem v2, 10      =>      v3 = srem v0, 10
+//!
+//! v4 = sdiv v0, 60
+//! v5 = sdiv v4, 10      =>      v5 = sdiv v0, 600
 //! ```
 //!
-//! That holds for either signedness, since both remainders take the sign of `v0`.
+//! Both hold for either signedness. The remainders all take the sign of `v0`. The quotients round
+//! sizes down, which can be done in one step or in two, and their signs multiply.
+
+use remopt_core::arith::bits::mask;
 
 use super::divide::Divide;
 use super::division::Merged;
 use crate::facts::Facts;
 
-/// The longest such chain from `first` on, in which each remainder is the only user of the last.
+/// The longest such chain from `first` on, in which each divide is the only user of the last.
 pub(super) fn find(facts: &Facts<'_>, first: Divide) -> Option<Merged> {
-    let (mut named, mut others) = (next(facts, first)?, vec![first]);
-    while let Some(outer) = next(facts, named) {
-        others.push(std::mem::replace(&mut named, outer));
+    let divisor = facts.constant(first.divisor)?;
+    let mut chain = Merged { divisor, named: first, others: Vec::new() };
+    while let Some((outer, divisor)) = next(facts, &chain) {
+        chain.others.push(std::mem::replace(&mut chain.named, outer));
+        chain.divisor = divisor;
     }
-    Some(Merged { divisor: facts.constant(named.divisor)?, named, others })
+    (!chain.others.is_empty()).then_some(chain)
 }
 
-fn next(facts: &Facts<'_>, inner: Divide) -> Option<Divide> {
-    let size = inner.constant_size(facts)?;
-    let user = facts.only_user(inner.result)?;
-    let outer = Divide::of(facts.func, user)?;
-    let is_nested = !outer.is_quotient && outer.ty == inner.ty && outer.numerator == inner.result;
-    (is_nested && size.is_multiple_of(outer.constant_size(facts)?)).then_some(outer)
+/// The next divide, and the divisor of the chain with it.
+fn next(facts: &Facts<'_>, chain: &Merged) -> Option<(Divide, u128)> {
+    let (inner, ty) = (chain.named, chain.named.ty);
+    let middle = facts.passed_on(inner.result);
+    let outer = Divide::of(facts.func, facts.only_user(middle)?)?;
+    if (outer.is_quotient, outer.ty, outer.numerator) != (inner.is_quotient, ty, middle) {
+        return None;
+    }
+    let (first, second) = (chain.divisor, facts.constant(outer.divisor)?);
+    let (a, b) = (ty.magnitude(first), ty.magnitude(second));
+    if a == 0 || b == 0 {
+        return None;
+    }
+    if !inner.is_quotient {
+        return a.is_multiple_of(b).then_some((outer, second));
+    }
+    let may_overflow = ty.signed && [first, second].contains(&mask(ty.width));
+    let fits = a.checked_mul(b)? <= mask(ty.width - u32::from(ty.signed));
+    (fits && !may_overflow).then_some((outer, first.wrapping_mul(second) & mask(ty.width)))
 }

@@ -1,152 +1,183 @@
-//! Evaluates the code after a signed remainder `r` three times: for `r < 0`, `r = 0` and `r > 0`.
+//! Evaluates the code around a signed divide by a constant, once for each case of the signs.
 //!
 //! ```text
 //!                             r < 0       r = 0     r > 0
-//! v2 = srem v0, 7             r           r         r
+//! v2 = srem v0, 7             r           0         r
 //! v3 = sshr v2, 31            -1          0         0
 //! v4 = band v3, 7             7           0         0
-//! v5 = iadd v2, v4            r + 7       r         r
+//! v5 = iadd v2, v4            r + 7       0         r         ; the floored remainder
 //! ```
 //!
-//! In each case a value has a range, and may be `r` plus a constant. A sum that can wrap loses that
-//! form.
+//! Only values that depend on nothing but the numerator and constants are evaluated. So a value that
+//! is a floored result in every case is one, however it is spelled.
 
-use cranelift_codegen::ir::{Inst, InstructionData, Opcode, Value};
-use remopt_core::arith::bits::IntType;
-use remopt_core::arith::range::Range;
+use cranelift_codegen::ir::{Inst, Opcode, Value};
+use remopt_core::arith::bits::sign_bit;
 
 use super::divide::Divide;
+use super::division::Rounded;
+use super::forms::{Case, Form};
 use crate::facts::Facts;
-use crate::facts::rules::{Rule, rule};
-use crate::ir::insts::{cond, is_pure, only_result, width};
+use crate::ir::insts::{is_pure, only_result, width};
 
-/// How many values are evaluated, and how many uses of each are tried.
-pub(super) const MAX_STEPS: usize = 14;
+/// How many values are evaluated. Python's `divmod` with a remainder of its own takes about 20.
+const MAX_VALUES: usize = 32;
+/// How many uses of each value are tried.
+pub(super) const MAX_USERS: usize = 12;
+/// How many operations back an operand is read, as in `uextend((n ^ d) < 0 != 0)`.
+const MAX_DEPTH: u32 = 4;
 
-/// A value in one of the three cases.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Form {
-    range: Range,
-    /// Read as signed, the value is `r` plus this.
-    pub offset: Option<i128>,
+pub(super) struct Known {
+    pub value: Value,
+    pub inst: Inst,
+    forms: [Form; 5],
+    /// A divide has a part in it, so the root dominates it.
+    follows_divide: bool,
+    /// The floored result that it is.
+    pub rounded: Option<Rounded>,
 }
 
 pub(super) struct Evaluation<'a> {
     facts: &'a Facts<'a>,
+    root: Divide,
+    is_taken: &'a dyn Fn(Inst) -> bool,
     /// The absolute value of the divisor.
-    pub size: i128,
-    /// The least and greatest `r` of each case.
-    cases: [(i128, i128); 3],
-    /// `r`, and then the values that depend on it and on constants alone, each after its operands.
-    pub known: Vec<(Value, [Form; 3])>,
-}
-
-impl Form {
-    /// Whether the value is other than zero, if its range says.
-    pub fn is_set(self) -> Option<bool> {
-        let range = self.range;
-        if range.contains(0) { range.as_constant().map(|_| false) } else { Some(true) }
-    }
+    pub size: u128,
+    pub cases: [Case; 5],
+    /// Each after its operands.
+    pub known: Vec<Known>,
 }
 
 impl<'a> Evaluation<'a> {
-    /// For a signed remainder by a constant whose size fits the type and is above 1.
-    pub fn new(facts: &'a Facts<'a>, remainder: Divide) -> Option<Self> {
-        let IntType { width, signed } = remainder.ty;
-        let size = i128::try_from(remainder.constant_size(facts)?).ok()?;
-        if !signed || size == 1 || size >> (width - 1) != 0 {
-            return None;
+    /// Starts from `divides`. `root` has the numerator, and dominates all divides that are evaluated.
+    /// `size` is that of its divisor, and above 1.
+    pub fn new(
+        facts: &'a Facts<'a>,
+        (root, size): (Divide, u128),
+        divides: impl Iterator<Item = Divide>,
+        is_taken: &'a dyn Fn(Inst) -> bool,
+    ) -> Self {
+        let cases = Case::all(root.ty.width, size);
+        let mut this = Self { facts, root, is_taken, size, cases, known: Vec::new() };
+        for divide in divides {
+            this.add(divide.result, 1);
         }
-        let cases = [(1 - size, -1), (0, 0), (1, size - 1)];
-        let forms = cases.map(|(low, high)| Form {
-            range: Range::from_signed(width, low, high),
-            offset: Some(0),
-        });
-        let mut evaluation = Self { facts, size, cases, known: vec![(remainder.result, forms)] };
-        for index in 0..MAX_STEPS {
-            let Some(&(value, _)) = evaluation.known.get(index) else { break };
-            facts.users(value, MAX_STEPS).for_each(|user| evaluation.visit(user));
+        for index in 0..MAX_VALUES {
+            let Some(value) = this.known.get(index).map(|known| known.value) else { break };
+            let users = facts.users(value, MAX_USERS);
+            for result in users.filter_map(|user| only_result(facts.func, user)) {
+                this.add(result, MAX_DEPTH);
+            }
         }
-        Some(evaluation)
+        this
     }
 
-    fn visit(&mut self, user: Inst) {
-        let Some(value) = only_result(self.facts.func, user) else { return };
-        if self.known.len() < MAX_STEPS
-            && self.forms(value).is_none()
-            && let [Some(a), Some(b), Some(c)] = [0, 1, 2].map(|case| self.evaluate(value, case))
-        {
-            self.known.push((value, [a, b, c]));
-        }
-    }
-
-    pub fn forms(&self, value: Value) -> Option<[Form; 3]> {
+    pub fn position(&self, value: Value) -> Option<usize> {
         let value = self.facts.func.dfg.resolve_aliases(value);
-        self.known.iter().find(|&&(each, _)| each == value).map(|&(_, forms)| forms)
+        self.known.iter().position(|known| known.value == value)
+    }
+
+    pub fn follows_divide(&self, value: Value) -> bool {
+        self.position(value).is_some_and(|index| self.known[index].follows_divide)
     }
 
     pub fn form(&self, value: Value, case: usize) -> Option<Form> {
-        self.forms(value).map(|forms| forms[case]).or_else(|| {
-            let range = Range::constant(width(self.facts.func, value), self.facts.constant(value)?);
-            Some(self.with_range(range, None, case))
-        })
-    }
-
-    /// A value that is congruent to `r + offset` equals it if the two have the same bounds.
-    fn with_range(&self, range: Range, offset: Option<i128>, case: usize) -> Form {
-        let (low, high) = self.cases[case];
-        let offset = offset.or(range.signed().0.checked_sub(low).filter(|_| low == high));
-        let fits = |&offset: &i128| {
-            low.checked_add(offset).zip(high.checked_add(offset)) == Some(range.signed())
-        };
-        Form { range, offset: offset.filter(fits) }
-    }
-
-    fn evaluate(&self, value: Value, case: usize) -> Option<Form> {
-        let func = self.facts.func;
-        let (inst, rule) = rule(func, value)?;
-        let (data, width) = (func.dfg.insts[inst], width(func, value));
-        let operand = |index: usize| self.form(*func.dfg.inst_args(inst).get(index)?, case);
-        let a = operand(0)?;
-        if let InstructionData::IntCompare { cond: code, .. } = data {
-            let b = operand(1)?.range;
-            let [can_hold, can_fail] =
-                [cond(code), cond(code).complement()].map(|each| a.range.given(each, b).is_some());
-            return (can_hold != can_fail)
-                .then(|| self.with_range(Range::constant(8, can_hold.into()), None, case));
+        if let Some(index) = self.position(value) {
+            return Some(self.known[index].forms[case]);
         }
-        let range = match rule {
-            Rule::Select => {
-                let arms = [operand(1)?, operand(2)?];
-                return Some(arms[usize::from(!a.is_set()?)]);
-            }
-            Rule::Unary(rule) => rule(a.range, width),
-            Rule::Remainder { signed } => {
-                let divisor = operand(1)?.range;
-                divisor.as_constant().filter(|&bits| bits == self.size as u128)?;
-                a.range.remainder(divisor, signed)
-            }
-            Rule::Binary(rule) if is_pure(func, inst) => rule(a.range, operand(1)?.range),
-            Rule::Binary(_) | Rule::Fixed(_) => return None,
+        match self.facts.constant(value) {
+            Some(bits) => Some(Form::constant(width(self.facts.func, value), bits)),
+            None => self.is_numerator(value).then_some(self.cases[case].numerator),
+        }
+    }
+
+    fn is_numerator(&self, value: Value) -> bool {
+        self.facts.source(value) == self.facts.source(self.root.numerator)
+    }
+
+    /// Evaluates the value if need be, and tells whether an instruction may be computed from it. What
+    /// reads a floored remainder is left to the matchers that follow that remainder's uses.
+    pub fn admits(&mut self, operand: Value) -> bool {
+        self.admits_within(operand, MAX_DEPTH)
+    }
+
+    fn admits_within(&mut self, operand: Value, depth: u32) -> bool {
+        let is_given =
+            |this: &Self| this.is_numerator(operand) || this.facts.constant(operand).is_some();
+        let index = match self.position(operand) {
+            None if is_given(self) => return true,
+            None => depth.checked_sub(1).and_then(|depth| self.add(operand, depth)),
+            known => known,
         };
-        let constant = |form: Form| form.range.as_constant().map(|_| form.range.signed().0);
-        let offset = || match (data.opcode(), operand(1)) {
-            (Opcode::Uextend | Opcode::Sextend | Opcode::Ireduce, _) => a.offset,
-            (Opcode::Iadd, Some(b)) => {
-                let sum = |x: Form, k: Form| x.offset?.checked_add(constant(k)?);
-                sum(a, b).or(sum(b, a))
+        index.is_some_and(|index| self.known[index].rounded.is_none_or(|it| it.is_quotient()))
+    }
+
+    /// Evaluates a result and returns its position, if its operands can be had.
+    fn add(&mut self, value: Value, depth: u32) -> Option<usize> {
+        let (func, value) = (self.facts.func, self.facts.func.dfg.resolve_aliases(value));
+        if let Some(index) = self.position(value) {
+            return Some(index);
+        }
+        let inst = func.dfg.value_def(value).inst().filter(|&inst| self.may_read(inst))?;
+        // A select needs no arm that it never chooses.
+        let needed = if func.dfg.insts[inst].opcode() == Opcode::Select { 1 } else { usize::MAX };
+        for (index, &operand) in func.dfg.inst_args(inst).iter().enumerate() {
+            let is_admitted = self.admits_within(operand, depth);
+            if !is_admitted && (index < needed || self.position(operand).is_some()) {
+                return None;
             }
-            (Opcode::Isub, Some(b)) => a.offset?.checked_sub(constant(b)?),
-            // Within one period a remainder is its numerator less a constant.
-            (Opcode::Urem | Opcode::Srem, _) => {
-                let (low, high) = a.range.signed();
-                (low >= 0 && low / self.size == high / self.size)
-                    .then_some(a.offset? - low / self.size * self.size)
+        }
+        if self.known.len() == MAX_VALUES {
+            return None;
+        }
+        let evaluate =
+            |case: usize| self.cases[case].evaluate(func, value, |it| self.form(it, case));
+        let forms = [evaluate(0)?, evaluate(1)?, evaluate(2)?, evaluate(3)?, evaluate(4)?];
+        let follows_divide = !is_pure(func, inst)
+            || func.dfg.inst_args(inst).iter().any(|&operand| self.follows_divide(operand));
+        let rounded = follows_divide.then(|| self.rounded(forms, width(func, value))).flatten();
+        self.known.push(Known { value, inst, forms, follows_divide, rounded });
+        Some(self.known.len() - 1)
+    }
+
+    /// A divide must be by the root's size, so that it cannot trap, and come after the root.
+    fn may_read(&self, inst: Inst) -> bool {
+        let facts = self.facts;
+        let is_readable = match Divide::of(facts.func, inst) {
+            Some(divide) => {
+                divide.constant_size(facts) == Some(self.size)
+                    && (divide.ty == self.root.ty || !divide.is_quotient)
+                    && facts.dominates(self.root.inst, inst)
             }
-            (Opcode::Umin, Some(b)) if a.range.unsigned().1 <= b.range.unsigned().0 => a.offset,
-            (Opcode::Umin, Some(b)) if b.range.unsigned().1 <= a.range.unsigned().0 => b.offset,
-            _ => None,
+            None => is_pure(facts.func, inst),
         };
-        Some(self.with_range(range, offset(), case))
+        is_readable && !(self.is_taken)(inst)
+    }
+
+    /// The floored result that has these forms.
+    pub fn rounded(&self, forms: [Form; 5], width: u32) -> Option<Rounded> {
+        let (ty, minus_one) = (self.root.ty, u128::MAX);
+        [false, true].into_iter().find_map(|non_positive| {
+            // Only in one case does rounding move `k`, and `r` the other way.
+            let (moved, step) = if non_positive { (4, 1) } else { (0, minus_one) };
+            let all = |holds: &dyn Fn(Form, &Case, u128) -> bool| {
+                let step = |case: usize| if case == moved { step } else { 0 };
+                (0..5).all(|case| holds(forms[case], &self.cases[case], step(case)))
+            };
+            // A new value is widened with zeros, which suits only a remainder that is not negative.
+            if width != ty.width && non_positive {
+                return None;
+            }
+            let lost = self.size.wrapping_neg();
+            if all(&|form, case, step| form.equals(case.r, step.wrapping_mul(lost), 1)) {
+                return Some(Rounded { non_positive, quotient_by: None });
+            }
+            let divisors = [(1, self.size), (minus_one, ty.negate(self.size))].into_iter();
+            let mut divisors = divisors.skip(usize::from(self.size == sign_bit(ty.width)));
+            let (_, divisor) = divisors.find(|&(sign, _)| {
+                width == ty.width && all(&|form, case, step| form.equals(case.k, step, sign))
+            })?;
+            Some(Rounded { non_positive, quotient_by: Some(divisor) })
+        })
     }
 }

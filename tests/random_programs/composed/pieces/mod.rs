@@ -4,6 +4,7 @@
 //! near miss to write, and `aim` to say what the pass must find when the piece stands in a loop
 //! whose numerator changes.
 
+mod as_written;
 mod divisors;
 mod floored;
 mod idioms;
@@ -31,6 +32,7 @@ macro_rules! pieces {
 pub const NARROW: &[Piece] = pieces! {
     idioms: remainder, quotient, by_a_power_of_two, by_an_extreme, unused, tested, as_a_condition, joined, nested, written_out, multiplied_back, pair;
     floored: straight, by_two_remainders, by_a_branch, by_tests_alone;
+    as_written: floored_quotient, floored_by_a_negative, pair, made_safe, nested_quotients;
     numerators: masked, extended, behind_a_branch, behind_a_trap, clamped, affine, with_a_constant_remainder, multiple;
     divisors: invariant_remainder, invariant_quotient, invariant_pair, behind_signs, computed, loaded, compared, chosen, shifted;
     limbs: truncated, masked, shifted;
@@ -40,4 +42,5 @@ pub const NARROW: &[Piece] = pieces! {
 /// The pieces that pay only at 64 or 128 bits. They widen what they are given.
 pub const WIDE: &[Piece] = pieces! {
     wide: product, product_by_an_invariant, three_residues, guessed_product, running_sum, modular_product, long_division;
+    as_written: mostly_in_a_word, library_call;
 };

@@ -3,6 +3,8 @@
 //! A negative `n` rounds toward zero if `d - 1` is added first, so the remainder is
 //! `n - ((n + bias) & -d)`. A test needs no rounding. The remainder is zero when the low bits are;
 //! it is `r > 0` when the sign is clear and they are `r`; and `-r` when it is set and they are `d - r`.
+//!
+//! An arithmetic shift rounds down. To round up, take `-n`, whose half `(n >> 1) - n` cannot wrap.
 
 use crate::arith::bits::{Cond, sign_bit};
 use crate::methods::decline::{Decline, require};
@@ -13,6 +15,10 @@ use crate::recipe::{Binary, Builder, Reg, Shift};
 pub(crate) fn offer(problem: &Problem) -> Result<Vec<Draft>, Decline> {
     require(problem.d.is_power_of_two(), Decline::NotPowerOfTwo)?;
     let d = problem.d;
+    if problem.floored || problem.non_positive {
+        require(d > 1, Decline::DivisorTooSmall)?;
+        return Ok(vec![rounded(problem)]);
+    }
     // A narrow pair is shortest at its own width. Other results gain by staying extended.
     let is_pair = problem.goal == Goal::Quotient && !problem.quotient_alone;
     let width = if is_pair { problem.width } else { problem.width.max(32) };
@@ -42,6 +48,21 @@ pub(crate) fn offer(problem: &Problem) -> Result<Vec<Draft>, Decline> {
     let bits = builder.with_constant(Binary::And, n, kept);
     let test = builder.within(bits, interval, problem.inverted);
     Ok(vec![Draft::new(builder, Answer::Test(test))])
+}
+
+fn rounded(problem: &Problem) -> Draft {
+    let ((mut builder, n), k) = (problem.start(problem.width), problem.d.ilog2());
+    let (r, q) = if problem.non_positive {
+        let (negated, half) = (builder.negate(n), builder.shift(Shift::RightSigned, n, 1));
+        let low = builder.with_constant(Binary::And, negated, problem.d - 1);
+        let negated_half = builder.sub(half, n);
+        let floor = builder.shift(Shift::RightSigned, negated_half, k - 1);
+        (builder.negate(low), builder.negate(floor))
+    } else {
+        let low = builder.with_constant(Binary::And, n, problem.d - 1);
+        (low, builder.shift(Shift::RightSigned, n, k))
+    };
+    Draft { quotient: Some(q), ..Draft::new(builder, Answer::Remainder(r)) }.labelled("floored")
 }
 
 fn signed(

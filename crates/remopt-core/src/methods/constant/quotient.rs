@@ -11,6 +11,9 @@
 //! - The fix-up multiplies by the low word of `c` and adds `n`, halving so that nothing overflows.
 //! - Rounding down takes `c·d = 2^s - e`. Then `c·(n + 1) / 2^s` falls short of `(n + 1)/d` by
 //!   `e·(n + 1) / (d·2^s)`, which is above 0 and at most `1/d` if `e·(n + 1) <= 2^s`.
+//!
+//! For `n < 0` the floor is also `ceil(n / d) - 1`, and for `n >= 0` that of `n - 1` is. So with the
+//! numerator stepped down where it is not negative, rounding up needs no correction.
 
 use crate::arith::bits::{self, mask};
 use crate::arith::modular::reciprocal;
@@ -31,6 +34,9 @@ struct Floor {
 
 pub(crate) fn offer(problem: &Problem) -> Result<Vec<Draft>, Decline> {
     require(!problem.d.is_power_of_two(), Decline::PowerOfTwo)?;
+    if problem.floored || problem.non_positive {
+        return rounded_up(problem);
+    }
     if let Some(folded) = problem.folded() {
         let of_both_words = |draft: Draft| Draft { quotient: None, ..draft }.tuned("folded", true);
         return Ok(offer(&folded)?.into_iter().map(of_both_words).collect());
@@ -62,6 +68,24 @@ pub(crate) fn offer(problem: &Problem) -> Result<Vec<Draft>, Decline> {
         }
     }
     Ok(drafts)
+}
+
+fn rounded_up(problem: &Problem) -> Result<Vec<Draft>, Decline> {
+    require(problem.non_positive, Decline::Signed)?;
+    let (stepped, width) = (problem.stepped_down(), problem.width);
+    require(stepped.word() <= 64, Decline::NumeratorTooLarge)?;
+    let draft = |Floor { mut builder, value, label, .. }: Floor| {
+        let (floor, n) =
+            (builder.resize(value, width, true), problem.numerator(&mut builder, width));
+        let multiple = builder.with_constant(Binary::Mul, floor, problem.d);
+        let lowered = builder.with_constant(Binary::Sub, n, problem.d);
+        let r = builder.sub(lowered, multiple);
+        let negated = builder.with_constant(Binary::Xor, floor, u128::MAX);
+        let quotient = Some(builder.negate(negated));
+        let draft = Draft { quotient, ..Draft::new(builder, Answer::Remainder(r)) };
+        draft.labelled(label).labelled("stepped down")
+    };
+    Ok(low_product(&stepped).into_iter().chain([high_product(&stepped, 64)]).map(draft).collect())
 }
 
 /// What Cranelift's own optimiser emits for a divisor that is not a power of two.

@@ -32,7 +32,7 @@ pub(crate) fn offer(problem: &RunTimeProblem) -> Result<Vec<Draft>, Decline> {
         let r = builder.binary(Binary::Shift(Shift::Right), rest, normal.shift);
         ((r, builder.binary(Binary::Concat, lower, upper)), "one word")
     } else {
-        let (n, d) = (builder.resize(n, 64, false), problem.safe_size(&mut builder, 64));
+        let (n, d) = (problem.magnitude(&mut builder, 64), problem.safe_size(&mut builder, 64));
         let q = builder.binary(Binary::Div, n, d);
         ((builder.less_multiple(n, q, d), q), "narrowed")
     };

@@ -1,6 +1,7 @@
 //! The methods for a divisor that is known only at run time.
 
 pub(super) mod chosen;
+pub(super) mod divider;
 pub(super) mod hoisted;
 pub(super) mod hoisted_product;
 pub(super) mod hoisted_shifted;

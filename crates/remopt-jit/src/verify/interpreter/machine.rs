@@ -194,6 +194,15 @@ impl<'a> Machine<'a> {
     fn call(&mut self, step: &Step, world: &mut World) -> Result<Next, Halt> {
         let dfg = &self.program.func.dfg;
         let effect = match step.kind {
+            Kind::Division(opcode) => {
+                let (n, d) = match self.buffer[..] {
+                    [a, b, c, d] => (a | b << 64, c | d << 64),
+                    _ => (self.buffer[0], self.buffer[1]),
+                };
+                let result = integers::divide(opcode, 128, n, d).map_err(Halt::Trap)?;
+                self.assign(step, &[result, result >> 64]);
+                return Ok(Next::Step);
+            }
             Kind::Call(address) => Effect::Call(address, self.buffer.clone()),
             _ => Effect::Call(self.buffer[0], self.buffer[1..].to_vec()),
         };

@@ -38,6 +38,8 @@ pub(super) enum Kind {
     Constant(u128),
     /// A direct call, with the address that `func_addr` would give.
     Call(u128),
+    /// A call of the C runtime that does what this divide would at 128 bits.
+    Division(Opcode),
     /// The operands are scalar integers, and the first has this width.
     Integer(u32),
     Other,
@@ -67,6 +69,24 @@ impl Program {
         }
         let size = blocks.values().flatten().map(|step| step.cost).sum();
         Self { func, blocks, size }
+    }
+
+    /// Gives their meaning to the calls of the C runtime's divisions that `edited` has replaced.
+    pub fn define_library_calls(&mut self, edited: &Function) {
+        for step in self.blocks.values_mut().flatten() {
+            let InstructionData::Call { func_ref, .. } = step.data else { continue };
+            if edited.dfg.insts[step.inst].opcode().is_call() {
+                continue;
+            }
+            let name = self.func.dfg.ext_funcs[func_ref].name.display(None).to_string();
+            step.kind = match name.as_str() {
+                "%__udivti3" => Kind::Division(Opcode::Udiv),
+                "%__umodti3" => Kind::Division(Opcode::Urem),
+                "%__divti3" => Kind::Division(Opcode::Sdiv),
+                "%__modti3" => Kind::Division(Opcode::Srem),
+                _ => step.kind,
+            };
+        }
     }
 }
 

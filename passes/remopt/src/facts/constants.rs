@@ -1,0 +1,184 @@
+//! Which values are constant, though a front end has not folded them.
+//!
+//! ```text
+//! v1 = iconst.i32 1000
+//! v2 = icmp eq v0, MIN          ; 0 or 1
+//! v3 = icmp eq v1, -1           ; 0
+//! v4 = band v2, v3              ; 0
+//! v5 = select v4, 1, v1         ; 1000
+//! ```
+//!
+//! A block parameter is constant if all the edges that can be taken pass the same constant.
+
+use cranelift_codegen::entity::EntityRef;
+use cranelift_codegen::ir::{Inst, InstructionData, Opcode, Value, ValueDef};
+use remopt_core::arith::bits::mask;
+use remopt_core::arith::range::Range;
+
+use super::knowledge::Facts;
+use super::rules::{Rule, comparison, rule};
+use crate::ir::Edge;
+use crate::ir::insts::{cond, defining, only_result, width};
+
+/// How many values and edges one query visits. A divisor that is made safe against both zero and
+/// `MIN / -1` takes about 25.
+const BUDGET: u32 = 64;
+/// How many edges may lead to a block whose parameter is folded, or that is found to be dead.
+const MAX_ENTRIES: usize = 4;
+/// How far a dead edge may be from the branch that makes it so: `d == -1 && n == MIN`, and a jump.
+const MAX_BRANCHES: u32 = 3;
+/// How many selects a result is followed through.
+const MAX_SELECTS: usize = 3;
+
+struct Folder<'a> {
+    facts: &'a Facts<'a>,
+    /// Most parameters are variables, so only those behind a divisor are worth the work.
+    follows_branches: bool,
+    budget: u32,
+}
+
+impl Facts<'_> {
+    /// The bits of an integer that is the same in every execution. The answer never changes.
+    pub fn constant(&self, value: Value) -> Option<u128> {
+        self.constant_by(value, false)
+    }
+
+    /// Looks through branches for the value of a divisor. This must precede other queries, which
+    /// would take it for a variable.
+    pub fn fold_divisor(&self, divisor: Value) {
+        self.constant_by(divisor, true);
+    }
+
+    fn constant_by(&self, value: Value, follows_branches: bool) -> Option<u128> {
+        let value = self.source(value);
+        let is_variable = &self.is_variable[value.index()];
+        if is_variable.get() {
+            return None;
+        }
+        if let Some(InstructionData::UnaryImm { opcode: Opcode::Iconst, imm }) =
+            defining(self.func, value)
+        {
+            return Some(imm.bits() as u128 & mask(width(self.func, value)));
+        }
+        let mut folder = Folder { facts: self, follows_branches, budget: BUDGET };
+        let bits = folder.fold(value).and_then(Range::as_constant);
+        is_variable.set(bits.is_none());
+        bits
+    }
+
+    /// The value, or the last of the selects that are its only use and always choose it.
+    pub fn passed_on(&self, value: Value) -> Value {
+        let next = |&value: &Value| {
+            let user = self.only_user(value)?;
+            let InstructionData::Ternary { opcode: Opcode::Select, args } =
+                self.func.dfg.insts[user]
+            else {
+                return None;
+            };
+            let arms = [args[1], args[2]].map(|arm| self.func.dfg.resolve_aliases(arm));
+            let is_chosen =
+                arms.contains(&value) && arms[usize::from(self.constant(args[0])? == 0)] == value;
+            only_result(self.func, user).filter(|_| is_chosen)
+        };
+        std::iter::successors(Some(value), next).take(1 + MAX_SELECTS).last().unwrap_or(value)
+    }
+}
+
+impl Folder<'_> {
+    /// The range of a value that is computed from constants and comparisons alone.
+    fn fold(&mut self, value: Value) -> Option<Range> {
+        self.budget = self.budget.checked_sub(1)?;
+        let (facts, value) = (self.facts, self.facts.source(value));
+        let data = defining(facts.func, value);
+        if facts.is_variable[value.index()].get() {
+            let is_comparison = data.is_some_and(|data| data.opcode() == Opcode::Icmp);
+            let is_scalar = facts.func.dfg.value_type(value).is_int();
+            return (is_comparison && is_scalar).then(|| Range::from_unsigned(8, 0, 1));
+        }
+        if data.is_some_and(|data| data.opcode().can_load()) {
+            return None;
+        }
+        // Folding stops at values that were taken for variables, so a second try could fail.
+        if let Some(&bits) = facts.cache.borrow().folded.get(&value) {
+            return Some(Range::constant(width(facts.func, value), bits));
+        }
+        let range = match facts.func.dfg.value_def(value) {
+            ValueDef::Param(..) if self.follows_branches => self.parameter(value),
+            _ => self.result(value),
+        };
+        // A failure that the budget did not cause is final, so no chain is walked twice.
+        facts.is_variable[value.index()].set(range.is_none() && self.budget > 0);
+        let range = range?;
+        let is_literal = matches!(data, Some(InstructionData::UnaryImm { .. }));
+        if let Some(bits) = range.as_constant().filter(|_| !is_literal) {
+            facts.cache.borrow_mut().folded.insert(value, bits);
+        }
+        Some(range)
+    }
+
+    fn result(&mut self, value: Value) -> Option<Range> {
+        let func = self.facts.func;
+        let (inst, rule) = rule(func, value)?;
+        let mut operand = |index: usize| self.fold(func.dfg.inst_args(inst)[index]);
+        if let InstructionData::IntCompare { cond: code, .. } = func.dfg.insts[inst] {
+            let known = operand(0).and_then(|a| Some(comparison(cond(code), a, operand(1)?)));
+            return known.or(Some(Range::from_unsigned(8, 0, 1)));
+        }
+        match rule {
+            Rule::Fixed(range) => range.as_constant().map(|_| range),
+            Rule::Unary(rule) => Some(rule(operand(0)?, width(func, value))),
+            Rule::Binary(rule) => Some(rule(operand(0)?, operand(1)?)),
+            Rule::Select => {
+                let condition = operand(0)?.as_constant()?;
+                operand(if condition != 0 { 1 } else { 2 })
+            }
+            Rule::Remainder { .. } => None,
+        }
+    }
+
+    fn parameter(&mut self, value: Value) -> Option<Range> {
+        let facts = self.facts;
+        let is_int = facts.func.dfg.value_type(value).is_int();
+        let block = facts.func.dfg.value_def(value).unwrap_block();
+        let mut edges = facts.structure.edges_into(block).enumerate();
+        if !is_int || !edges.all(|(index, edge)| index < MAX_ENTRIES && self.leads_forward(edge)) {
+            return None;
+        }
+        let mut all: Option<Range> = None;
+        for (edge, passed) in facts.incoming(value)? {
+            if !self.is_dead(&edge, MAX_BRANCHES) {
+                let range = self.fold(passed)?;
+                all = Some(all.map_or(range, |all| all.union(range)));
+            }
+        }
+        all
+    }
+
+    fn leads_forward(&self, edge: &Edge) -> bool {
+        self.facts.structure.position(edge.from) < self.facts.structure.position(edge.to)
+    }
+
+    /// Whether no execution takes the edge, by the conditions of at most `depth` branches up to it.
+    fn is_dead(&mut self, edge: &Edge, depth: u32) -> bool {
+        let Some(budget) = self.budget.checked_sub(1) else { return false };
+        self.budget = budget;
+        if self.taken_way(edge.branch).is_some_and(|taken| taken != edge.index) {
+            return true;
+        }
+        let facts = self.facts;
+        let mut entries = facts.structure.edges_into(edge.from).enumerate();
+        depth > 1
+            && facts.func.layout.entry_block() != Some(edge.from)
+            && entries.all(|(index, entry)| {
+                index < MAX_ENTRIES && self.leads_forward(entry) && self.is_dead(entry, depth - 1)
+            })
+    }
+
+    /// The destination of a `brif` whose condition is constant.
+    fn taken_way(&mut self, branch: Inst) -> Option<u32> {
+        let InstructionData::Brif { arg, .. } = self.facts.func.dfg.insts[branch] else {
+            return None;
+        };
+        Some(u32::from(self.fold(arg)?.as_constant()? == 0))
+    }
+}
