@@ -28,7 +28,11 @@ pub fn decide(
     let report = optimizer.run(&mut rewritten, isa);
     let mut sites: HashMap<u32, &Site> = HashMap::new();
     for site in report.quotients().iter().chain(report.sites()) {
-        sites.insert(site.divide_srcloc().bits(), site);
+        // A written-out remainder may be left where its quotient is rewritten.
+        let known = sites.entry(site.divide_srcloc().bits()).or_insert(site);
+        if !is_left(site) || is_left(known) {
+            *known = site;
+        }
     }
     let decision = |divide: &Divide| {
         let is_gone = rewritten.layout.inst_block(divide.inst).is_none();
@@ -42,6 +46,10 @@ pub fn decide(
         Decision { is_rewritten, text, cycles_saved: site.map_or(0.0, |site| cycles_saved(site)) }
     };
     divides.iter().map(decision).collect()
+}
+
+fn is_left(site: &Site) -> bool {
+    matches!(site.outcome(), Outcome::Left(_))
 }
 
 /// How many instructions a core starts in a cycle, about.
