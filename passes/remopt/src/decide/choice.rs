@@ -17,8 +17,6 @@ use crate::find::Test;
 use crate::options::Options;
 use crate::report::{Plan, Reason};
 
-/// What a guard adds to a score.
-const GUARD_SCORE: f32 = 1.0;
 /// A guess may be wrong, so it must save this share of the best score without one.
 const GUESS_MARGIN: f32 = 0.15;
 
@@ -71,7 +69,7 @@ impl Chooser<'_> {
         for proposal in guessed.into_iter().filter(|_| may_guard) {
             let Some(plan) = self.plan(proposal.question) else { continue };
             let premises = proposal.guarded_premises();
-            let score = excess(&plan) + GUARD_SCORE * premises.len() as f32;
+            let score = excess(&plan);
             let proved_score = proved_excess + plan.stock.map_or(0.0, Cost::score);
             let margin = if shares_reciprocal(&proposal, unguarded) { 0.0 } else { GUESS_MARGIN };
             let is_better = score < least.min(proved_excess - margin * proved_score);

@@ -14,7 +14,6 @@ mod groups;
 mod hoisting;
 mod hopeless;
 mod latches;
-mod learning;
 mod ledger;
 mod motion;
 mod pairs;

@@ -10,7 +10,6 @@ use super::choice::{Choice, Chooser, Loser};
 use super::edits::{Edits, Fallback, Operands};
 use super::groups::{Group, groups};
 use super::hoisting::{Hoisting, Target};
-use super::learning::learn_constant;
 use super::ledger::{Ledger, Verdict};
 use super::motion::Motion;
 use super::planner::Planner;
@@ -141,9 +140,6 @@ impl Sweep<'_> {
         let raised = raising.map(|guard| Raised::behind(guard, &proposal.question));
         let raised = raised.unwrap_or_else(|| Raised::by_recipe(facts, &group, &proposal.question));
         self.edits.traps.extend(traps::needed(&group, proved, raised));
-        if guard.is_none() {
-            learn_constant(facts, &group, &proposal.question);
-        }
         let divides = options.self_check
             || answer.plans().any(|plan| plan.divides_numerator())
             || guard.as_ref().is_some_and(|guard| match &guard.fallback {

@@ -98,7 +98,7 @@ impl<'a> Facts<'a> {
         }
     }
 
-    /// Takes a range that a matcher or a decision has proved, and that the rules cannot find.
+    /// Takes a range that a matcher has proved, and that the rules cannot find.
     pub fn learn(&self, value: Value, range: Range) {
         self.cache.borrow_mut().ranges.insert(value, Some(range));
     }
