@@ -119,3 +119,17 @@ fn a_count_of_objects_is_left_unless_its_remainder_is_wanted_too() {
     assert!(matches!(outcome(7, "v6 = bnot v4"), Outcome::Rewritten(_)));
     assert!(matches!(outcome(28, "v5 = srem v2, v3  v6 = bxor v4, v5"), Outcome::Rewritten(_)));
 }
+
+#[test]
+fn a_table_holds_residues_also_where_they_are_stored_past_a_choice() {
+    let method = |stored: &str| {
+        let site = format!(
+            "v21 = load.i32 v2  v22 = load.i32 v2+4  v23 = iadd v21, v22  v7 = urem v23, v1
+            jump block3({stored})
+        block3(v24: i32):
+            store v24, v2+8"
+        );
+        rewrite(&looped(&site, COUNTED), |pass| pass).1.sites()[0].outcome().to_string()
+    };
+    assert_eq!([method("v7"), method("v23")], ["ring", "hoisted"]);
+}

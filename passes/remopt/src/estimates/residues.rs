@@ -6,6 +6,7 @@ use remopt_core::arith::bits;
 
 use super::store::Estimates;
 use crate::facts::{Part, Point};
+use crate::ir::arguments;
 use crate::ir::insts::{address, cond, defining, definition, is_divide, only_result, unary, width};
 
 /// How many values back the origin of a value is looked for.
@@ -118,16 +119,31 @@ impl Estimates<'_> {
         else {
             return false;
         };
-        let users = self.facts.uses.of(site).take(MAX_ORIGINS);
-        let narrowed = users.filter(|&user| dfg.insts[user].opcode() == Opcode::Ireduce);
-        let stored = narrowed.filter_map(|user| only_result(self.func, user)).chain([site]);
-        let users = stored.flat_map(|value| self.facts.users(value, MAX_ORIGINS));
+        let onward = self.facts.users(site, MAX_ORIGINS).filter_map(|it| self.handed_on(site, it));
+        let users = onward.chain([site]).flat_map(|value| self.facts.users(value, MAX_ORIGINS));
         users.filter(|&user| dfg.insts[user].opcode().can_store()).any(|store| {
             address(self.func, store).is_some_and(|(other, at)| {
                 (at == offset && self.likely_same(base, other))
                     || self.bases(base, offset).shares(&self.bases(other, at))
             })
         })
+    }
+
+    /// What `user` makes of the value if it only narrows it, or picks between it and others, as in
+    /// `a[i] = i == 0 ? 1 : r`.
+    fn handed_on(&self, value: Value, user: Inst) -> Option<Value> {
+        let dfg = &self.func.dfg;
+        match dfg.insts[user] {
+            InstructionData::Jump { destination, .. } => {
+                let mut passed = arguments(self.func, destination).take(MAX_ORIGINS);
+                let position = passed.position(|argument| argument == Some(value))?;
+                Some(dfg.block_params(destination.block(&dfg.value_lists))[position])
+            }
+            data if matches!(data.opcode(), Opcode::Ireduce | Opcode::Select) => {
+                only_result(self.func, user)
+            }
+            _ => None,
+        }
     }
 
     fn bases(&self, address: Value, offset: i32) -> Bases {
