@@ -133,3 +133,21 @@ fn a_table_holds_residues_also_where_they_are_stored_past_a_choice() {
     };
     assert_eq!([method("v7"), method("v23")], ["ring", "hoisted"]);
 }
+
+#[test]
+fn a_copy_hides_nothing_from_cranelift() {
+    let divides = |inside: &str, after: &str| {
+        let text = looped(&format!("{QUOTIENT}  {inside}"), COUNTED).replace("return v8", after);
+        count(&rewrite(&text, |pass| pass).0, Opcode::Sdiv)
+    };
+    assert_eq!(divides("v21 = bnot v7  store v21, v2", "return v21"), 1);
+    assert_eq!(divides("v21 = bnot v7", "return v21"), 0, "it would be computed on every trip");
+    assert_eq!(divides("v21 = iconst.i32 8  store v21, v2", "v22 = imul v8, v21  return v22"), 0);
+}
+
+#[test]
+fn trips_that_a_branch_has_bounded_are_not_tested_again() {
+    let entry = "v30 = iconst.i32 1000  v31 = icmp ugt v0, v30  trapz v31, user1  jump block1";
+    let (func, _) = rewrite(&looped(QUOTIENT, COUNTED).replace("jump block1", entry), |pass| pass);
+    assert_eq!(count(&func, Opcode::Brif), 3, "two loops, and a test of the divisor\n{func}");
+}

@@ -62,8 +62,8 @@ pub(super) fn compare(before: &Side<'_>, after: &Side<'_>) -> Checked {
 
 /// The new blocks that are taken for links, and not for copies. A wrong guess only fails the check.
 ///
-/// One kind jumps to an original block. The others branch to an original block or to another such
-/// branch, or are the second way of one. No copy is like these, since it leaves through the first kind.
+/// A *join* jumps to an original block. A *test* goes to an original block or to another test if it
+/// passes, and else to a third kind of link. No copy is like these, since it exits only to joins.
 fn links(before: &Side<'_>, after: &Side<'_>) -> Set<Block> {
     let (func, mut links, mut tests) = (after.func, Set::default(), Set::default());
     for &block in after.tree.cfg_postorder().iter().filter(|&&block| !before.has_block(block)) {

@@ -1,7 +1,7 @@
 //! Which guards stay failed once they have failed.
 //!
 //! `s = (s + a[i] * b[i]) % p` is guessed to add nothing negative, and mostly that is so. Where it is
-//! not, the signs are mixed and the guard fails at random. The loop then ran at 0.74 of stock.
+//! not, the signs are mixed and the guard fails at random. One such loop ran at 0.74 of stock's speed.
 
 use cranelift_codegen::ir::{Opcode, Value};
 use remopt_core::question::Shape;
@@ -29,6 +29,7 @@ pub(super) fn loop_for(cx: Context<'_>, group: &Group, guessed: &Proposal) -> Op
     };
     let may_mix_signs = |term: Value| {
         let range = facts.range(term, group.point());
+        // Unlike a value from a table of residues, these take their sign from the input.
         let is_fresh = range.magnitudes(true).1 >> SMALL_BITS == 0
             || matches!(definition(facts.func, term), Some((Opcode::Imul | Opcode::Srem, _)));
         is_fresh

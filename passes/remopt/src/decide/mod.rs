@@ -7,6 +7,7 @@
 //! copied.
 
 mod choice;
+mod copyable;
 mod counters;
 mod divisors;
 pub(crate) mod edits;

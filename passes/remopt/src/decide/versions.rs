@@ -7,26 +7,26 @@
 //!
 //! The two versions do the same, so no choice made here can change a result.
 
-use cranelift_codegen::ir::{Block, Inst, Opcode, Value};
+use cranelift_codegen::ir::{Block, Value};
 use remopt_core::arith::bits::{Cond, mask};
 use remopt_core::arith::range::Range;
 use remopt_core::question::{Question, Shape};
 use remopt_core::recipe::Input;
 
 use super::choice::Choice;
-use super::edits::{Bound, EntryTest, LoopExit, Version};
+use super::copyable;
+use super::edits::{Bound, EntryTest, Version};
 use super::groups::Group;
 use super::proposal::Context;
 use super::repayment::break_even;
 use crate::facts::Facts;
-use crate::ir::insts::{block_of, is_divide, width};
-use crate::ir::{Edge, Loop, Map, destinations};
+use crate::ir::insts::{block_of, width};
+use crate::ir::{Loop, Map};
 
 /// How many instructions may be copied for each site that gains by it. This bounds the new code.
 const MAX_COPIED: usize = 96;
-/// How many divisors are tested on entry, and how many exits a loop may have. These bound the work.
+/// How many tests of divisors a loop may have on entry.
 const MAX_TESTS: usize = 8;
-const MAX_EXITS: usize = 16;
 
 /// What the hoisted sites of one loop would have tested.
 #[derive(Default)]
@@ -93,7 +93,7 @@ fn divisor_tests(
     Choice { proposal, .. }: &Choice,
 ) -> impl Iterator<Item = EntryTest> + use<> {
     let (divisor, ty) = (facts.source(group.leader().first.divisor), proved.ty);
-    // A modulus or a base of 1 is of no use, and these two recipes are shorter without it.
+    // A long division and a signed remainder of a word are shorter without the useless divisor 1.
     let avoids_one = match proved.want.has_quotient() {
         true => matches!(proposal.question.shape, Shape::Affine(_)),
         false => ty.signed && ty.width == 64,
@@ -114,12 +114,14 @@ fn version(facts: &Facts<'_>, of: Loop, wishes: &Wishes) -> Option<Version> {
     let trips = trip_test(facts, of, wishes.trips);
     // The test of the trips is last, so that a short loop can fall through to the copy.
     let tests: Vec<EntryTest> = wishes.divisors.iter().copied().chain(trips).collect();
-    if tests.is_empty() {
+    // A debugger would find no variables in the copy.
+    if tests.is_empty() || facts.func.dfg.values_labels.is_some() {
         return None;
     }
-    let entry = *facts.structure.only_entry(of.0).filter(|it| is_plain(facts, it.branch))?;
-    let body = copyable_body(facts, of, MAX_COPIED * wishes.sites)?;
-    let exits = exits(facts, of, body)?;
+    let entry =
+        *facts.structure.only_entry(of.0).filter(|it| copyable::is_plain(facts, it.branch))?;
+    let body = copyable::body(facts, of, MAX_COPIED * wishes.sites)?;
+    let exits = copyable::exits(facts, of, body)?;
     Some(Version { entry, body: body.to_vec(), tests, exits })
 }
 
@@ -130,70 +132,12 @@ fn trip_test(facts: &Facts<'_>, of: Loop, trips: u128) -> Option<EntryTest> {
     let (start, limit) = (bound(exit.counter.start), exit.limit.map_or(Bound::Constant(0), bound));
     let (from, to) = if exit.counter.step > 0 { (start, limit) } else { (limit, start) };
     let least = trips.checked_mul(exit.counter.step.unsigned_abs())?;
-    let is_known = matches!((from, to), (Bound::Constant(_), Bound::Constant(_)));
-    (!is_known && least <= mask(width(facts.func, exit.counter.start) - 1))
-        .then_some(EntryTest::Distance { from, to, least })
-}
 
-/// Whether the instruction stands by itself. A table may serve several branches, and a call or a
-/// sequence point may carry a stack map or debugging tags.
-fn is_plain(facts: &Facts<'_>, inst: Inst) -> bool {
-    use Opcode::{BrTable, GetExceptionHandlerAddress, SequencePoint};
-    let opcode = facts.func.dfg.insts[inst].opcode();
-    !opcode.is_call() && !matches!(opcode, BrTable | GetExceptionHandlerAddress | SequencePoint)
-}
-
-/// The blocks of an innermost loop of at most `most` plain instructions.
-fn copyable_body<'a>(facts: &Facts<'a>, of: Loop, most: usize) -> Option<&'a [Block]> {
-    let (func, body) = (facts.func, facts.structure.body(of)?);
-    let insts = || body.iter().flat_map(|&block| func.layout.block_insts(block));
-    // The copy has no reciprocal, and at 128 bits no divider either.
-    let is_wide_divide = |inst: Inst| {
-        is_divide(func.dfg.insts[inst].opcode()) && func.dfg.ctrl_typevar(inst).bits() > 64
+    let (width, entry) = (width(facts.func, exit.counter.start), facts.structure.only_entry(of.0)?);
+    let range = |bound: Bound| match bound {
+        Bound::Constant(bits) => Range::constant(width, bits),
+        Bound::Value(value) => facts.range(value, entry.point()),
     };
-    let may_copy = insts().nth(most).is_none()
-        && insts().all(|inst| is_plain(facts, inst) && !is_wide_divide(inst))
-        && body.iter().all(|&block| facts.structure.innermost(block) == Some(of));
-    may_copy.then_some(body)
-}
-
-/// The loop's exits, if each later use of one of its values lies behind just one of them.
-fn exits(facts: &Facts<'_>, of: Loop, body: &[Block]) -> Option<Vec<LoopExit>> {
-    let (func, structure) = (facts.func, facts.structure);
-    let is_outside = |block: Block| structure.innermost(block) != Some(of);
-    let mut exits = Vec::new();
-    for &block in body {
-        let branch = func.layout.last_inst(block)?;
-        for (call, index) in destinations(func, branch).iter().zip(0..) {
-            let to = call.block(&func.dfg.value_lists);
-            exits.extend(is_outside(to).then(|| LoopExit { branch, index, to, uses: Vec::new() }));
-        }
-    }
-    if exits.len() > MAX_EXITS {
-        return None;
-    }
-
-    let is_only_exit = exits.len() == 1;
-    let leads_to = |exit: &LoopExit, block: Block| {
-        let is_exit = |edge: &Edge| (edge.branch, edge.index) == (exit.branch, exit.index);
-        is_only_exit
-            || (structure.only_entry(exit.to).is_some_and(is_exit)
-                && structure.dominates(exit.to, block))
-    };
-    let values = body.iter().flat_map(|&block| {
-        let results = func.layout.block_insts(block).flat_map(|inst| func.dfg.inst_results(inst));
-        func.dfg.block_params(block).iter().chain(results)
-    });
-    for &value in values {
-        let users = facts.users(value, usize::MAX);
-        for user in users.filter(|&user| is_outside(facts.block(user))) {
-            let opcode = func.dfg.insts[user].opcode();
-            if opcode.is_branch() && !is_plain(facts, user) {
-                return None;
-            }
-            let exit = exits.iter_mut().find(|exit| leads_to(exit, facts.block(user)))?;
-            exit.uses.push((value, user));
-        }
-    }
-    Some(exits)
+    let (shortest, longest) = range(to).minus(range(from)).unsigned();
+    (shortest < least && least <= longest).then_some(EntryTest::Distance { from, to, least })
 }

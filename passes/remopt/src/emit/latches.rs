@@ -52,12 +52,15 @@ impl<'a> Latches<'a> {
         self.flags.entry(of).or_insert_with(add).1
     }
 
-    /// Hands the flag as a guard left it to the next guard, and to the next trip.
-    pub fn update(&mut self, func: &mut Function, of: Loop, flag: Value) {
-        let (position, last) = self.flags.get_mut(&of).expect("the guard has read the flag");
-        *last = flag;
-        for edge in self.structure.back_edges(of) {
-            set_argument(func, edge, *position, flag);
+    /// Hands the flag as a guard left it to the next guard.
+    pub fn update(&mut self, of: Loop, flag: Value) {
+        self.flags.get_mut(&of).expect("the guard has read the flag").1 = flag;
+    }
+
+    /// Hands each flag as the last guard left it to the next trip.
+    pub fn finish(self, func: &mut Function) {
+        for (of, (position, flag)) in self.flags {
+            self.structure.back_edges(of).for_each(|edge| set_argument(func, edge, position, flag));
         }
     }
 }

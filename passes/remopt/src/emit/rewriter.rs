@@ -71,6 +71,7 @@ impl<'a> Rewriter<'a> {
     }
 
     pub fn finish(mut self, func: &mut Function, retired: &[Value]) {
+        self.latches.finish(func);
         for inst in self.diamonds.collapse(func, self.options) {
             self.replacer.forget(func, inst);
         }
@@ -221,7 +222,7 @@ impl<'a> Rewriter<'a> {
         pending.deferred = deferred;
         self.guards.push(pending);
         if let Some(of) = guard.latched_in {
-            self.latches.update(func, of, values.pop().expect("the flag is last"));
+            self.latches.update(of, values.pop().expect("the flag is last"));
         }
         Results { value: values[0], quotient: values.get(1).copied() }
     }

@@ -1,8 +1,8 @@
 //! A hoisted reciprocal of 64 significant bits. It needs no correction, but takes a long division to
 //! find, so it serves only sites that run often.
 //!
-//! With `2^l <= d < 2^(l+1)` and `D = d·2^(63-l)`, let `c = floor((2^127 - 1) / D)`. Then
-//! `c·d = 2^(64+l) - e` with `0 < e <= d`.
+//! Here `n` is the numerator, `d = |divisor|` and `q` their quotient. With `2^l <= d < 2^(l+1)` and
+//! `D = d·2^(63-l)`, let `c = floor((2^127 - 1) / D)`. Then `c·d = 2^(64+l) - e` with `0 < e <= d`.
 //!
 //! **For `0 <= n <= 2^63`**, `e·(n + 1) <= 2^(64+l)`. So `q` is the high word of `c·(n + 1)`, shifted
 //! right by `l`.
