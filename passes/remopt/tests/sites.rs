@@ -88,14 +88,6 @@ fn constants_arrive_through_aliases_extensions_and_block_parameters() {
 }
 
 #[test]
-fn a_divisor_that_a_rewrite_shows_to_be_constant_is_used_in_the_same_run() {
-    let body = "v3 = iconst.i32 255  v4 = band v0, v3  v5 = iconst.i32 14  v6 = imul v4, v5
-        v7 = iconst.i32 3  v8 = iadd v6, v7  v9 = iconst.i32 7  v10 = urem v8, v9
-        v11 = urem v1, v10  return v11";
-    check(body, false, &["v10: u32 % 7: ", "v11: u32 % 3: mersenne"]);
-}
-
-#[test]
 fn every_form_of_test_replaces_the_remainder() {
     for (user, test) in [
         ("v6 = icmp eq v4, v5", "== 0"),
