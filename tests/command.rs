@@ -165,6 +165,76 @@ fn explain_takes_every_form_of_expression() {
 }
 
 #[test]
+fn explain_states_the_whole_question() {
+    for (expression, parts) in [
+        ("x % 100 == 0", &["u32 % 100 == 0\n", "u32 is assumed", "n is any u32"][..]),
+        ("u32 x+1 % d", &["u32 (x + 1) % d, in a loop", "0 <= x < d"]),
+        ("u32 x+y % d", &["u32 (x + z) % d, in a loop", "n < 2*d"]),
+        ("u32 (31*x+27961) % 1000", &["n = 31*x + 27961", "x is in 0..=999", "(affine"]),
+        ("u64 x*y % m", &["n = x*y", "y is in 0..=", "Guards send"]),
+        ("u32 x*y % 7 == 0", &["u32 x*y % 7 == 0\n", "n is any u32"]),
+        ("i64 x*d / 24", &["n is a multiple of d"]),
+        ("i32 / n", &["does not change in the loop", "d is not 0", "MIN / -1"]),
+    ] {
+        let page = remopt_jit(&["explain", "--target", "x86_64", expression]).success();
+        assert_contains(&page, parts);
+    }
+}
+
+#[test]
+fn a_mistake_gets_a_suggestion() {
+    for (typed, meant) in [
+        (&["explian", "u32 % 7"][..], "`remopt-jit explain`"),
+        (&["run", "demo.clif"], "`remopt-jit --run`"),
+        (&["help"], "`remopt-jit --help`"),
+        (&["x % 7"], "`remopt-jit explain 'x % 7'`"),
+    ] {
+        assert_eq!(remopt_jit(typed).fails(2, &[meant]).stdout, "");
+    }
+    for missing in ["explain.clif", "dumps/7", "zzz"] {
+        assert!(!remopt_jit(&[missing]).fails(2, &[missing]).stderr.contains("did you mean"));
+    }
+    piped(&[], ";; a comment\n(module (func))").fails(2, &[":2:", "Wasm text", "--emit-clif"]);
+}
+
+#[test]
+fn a_core_of_another_architecture_gets_one_warning() {
+    let warnings = |arguments: &[&str]| {
+        let output = remopt_jit(&[&["--tune", "apple-m1"], arguments].concat()).fails(0, &[]);
+        output.stderr.matches("--tune apple-m1 has no effect on x86_64").count()
+    };
+    assert_eq!(warnings(&["--target", "x86_64", "demo.clif", "demo.clif"]), 1);
+    assert_eq!(warnings(&["--target", "x86_64", "explain", "n % 7"]), 1);
+    assert_eq!(warnings(&["demo.clif"]), 0);
+}
+
+#[test]
+fn emitted_clif_keeps_comments_in_their_places() {
+    let text = "\
+; About f.
+function %f() -> i8 { ; On f's first line.
+    ; Inside f.
+block0:
+    v0 = iconst.i8 1
+    return v0
+} ; On f's last line.
+; run: %f() == 1
+
+; About g.
+function %g() {
+block0:
+    return
+}
+
+; The end.
+";
+    let emitted = |text: &str| piped(&["--emit", "clif"], text).success().replace(" fast {", " {");
+    assert_eq!(emitted(text).replace("return v0  ; v0 = 1", "return v0"), text);
+    let inside = "function %h() -> i8 {\nblock0: v0 = iconst.i8 1 ; run: %h() == 1\nreturn v0 }";
+    assert!(emitted(inside).ends_with("}\n; run: %h() == 1\n"));
+}
+
+#[test]
 fn bad_usage_is_status_2() {
     remopt_jit(&[]).fails(2, &["FILE"]);
     remopt_jit(&["--target", "z80", "demo.clif"]).fails(2, &["use x86_64, aarch64"]);

@@ -3,10 +3,12 @@
 use clap::{Args, Parser, ValueEnum};
 use cranelift_codegen::settings::OptLevel;
 use remopt::{Strategy, Tune};
+use target_lexicon::Architecture;
 
 use crate::compile::Options;
 use crate::error::InputError;
 use crate::input::Source;
+use crate::target::Target;
 
 #[derive(Parser)]
 #[command(no_binary_name = true, disable_help_flag = true)]
@@ -139,6 +141,30 @@ impl Choices {
             constant_time: self.constant_time || other.constant_time,
             library_calls: self.library_calls || other.library_calls,
         }
+    }
+
+    /// A warning if `--tune` names a core on which none of `targets` runs.
+    pub fn idle_tune(self, targets: &[Target]) -> Option<String> {
+        let core = self.tune?;
+        let own = match core {
+            CoreName::Generic => return None,
+            CoreName::SapphireRapids => "x86_64",
+            CoreName::CortexA57
+            | CoreName::NeoverseN1
+            | CoreName::NeoverseV2
+            | CoreName::AppleM1 => "aarch64",
+        };
+        let is_own = |target: &Target| match target.triple.architecture {
+            Architecture::Aarch64(_) => own == "aarch64",
+            other => other.to_string().starts_with(own),
+        };
+        let names: Vec<String> = targets.iter().map(Target::to_string).collect();
+        let core = core.to_possible_value().filter(|_| !targets.iter().any(is_own))?;
+        Some(format!(
+            "--tune {} has no effect on {}, since that core is for --target {own}",
+            core.get_name(),
+            names.join(" or ")
+        ))
     }
 
     fn hoisting(self) -> Option<bool> {

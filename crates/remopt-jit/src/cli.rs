@@ -11,6 +11,7 @@ use crate::choices::Choices;
 use crate::command::Job;
 use crate::console::{Console, Status};
 use crate::exec::{protocol, worker};
+use crate::mistakes::misplaced_argument;
 use crate::target::Target;
 use crate::view::Emit;
 use crate::{explain, patch};
@@ -21,9 +22,23 @@ Examples:
   remopt-jit --run --target aarch64 demo.clif   execute the `; run:` lines under qemu
   remopt-jit --verify demo.clif                 prove each rewrite, test each function
   remopt-jit --emit summary dumps/              one line for each site in a folder
-  remopt-jit explain 'u32 % 100 < 5'            the candidates and the winner
+  remopt-jit explain 'x % 100 == 0'             the candidates and the winner
 
 Exit status: 0 on success, 1 for a wrong result, 2 for bad usage or input.";
+
+const EXPRESSIONS: &str = "\
+Expressions:
+  'x % 100 == 0'               a test, with ==, !=, <, <=, > or >=; the type is assumed
+  'u32 % 95', 'size_t n / 7'   a type from Rust or C, first, as a cast or as a suffix
+  'u32 /% 10'                  the quotient and the remainder
+  'i32 mod 7'                  the remainder that is never negative, as rem_euclid
+  'u64 % 2^61-1'               constants take + - * << and ^, which is a power; the divide comes last
+  'u32 % n', 'u128 % d64'      a divisor that a loop does not change; one of at most 64 bits
+  'u64 % 1 << k'               a power of two that is known only at run time
+  'u32 % 12 or 24'             one of two constants
+  'u32 (31*x + 27961) % 1000'  a step of a loop, where x is the previous result
+  'u64 x*y % p', '(x+y) % p'   the same, with a product or a sum
+  'i64 x*d / 24'               an exact division";
 
 /// Shows, runs and verifies what the remopt pass does to divides in Cranelift IR
 #[derive(Parser)]
@@ -69,9 +84,9 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     /// Show the arithmetic, the candidates and the winner for an expression such as 'u32 % 95'
+    #[command(after_help = EXPRESSIONS)]
     Explain {
-        /// TYPE, perhaps a numerator (x*y, x+1, x+y or x*d), an operator (%, /, /% or mod), a divisor
-        /// (a number, d, d64, '1 << k' or '12 or 24'), and perhaps a comparison: 'i64 % 100 == 0'
+        /// One remainder or quotient as in C or Rust, perhaps with a type and a comparison
         #[arg(required = true, allow_negative_numbers = true)]
         expression: Vec<String>,
     },
@@ -89,7 +104,8 @@ enum Command {
 pub fn main() -> ExitCode {
     let version =
         format!("{} (Cranelift {})", env!("CARGO_PKG_VERSION"), cranelift_codegen::VERSION);
-    let matches = Arguments::command().version(&*version.leak()).get_matches();
+    let mut definition = Arguments::command().version(&*version.leak());
+    let matches = definition.get_matches_mut();
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let mut targets: Vec<Target> = Vec::new();
     for target in arguments.targets {
@@ -100,15 +116,19 @@ pub fn main() -> ExitCode {
 
     let mut console =
         Console::new(matches!(arguments.emit, Some(Emit::Clif | Emit::Json | Emit::Markdown)));
+    let first_file = arguments.files.first();
+    if let Some(advice) = first_file.and_then(|path| misplaced_argument(path, &definition)) {
+        console.fail(Status::BadInput, advice);
+        return console.status.code().into();
+    }
     let written = match arguments.command {
         Some(Command::Worker) => worker::serve(),
         Some(Command::PatchCranelift { project }) => patch::patch_cranelift(&project, &mut console),
-        Some(Command::Explain { expression }) => explain::explain(
-            &expression.join(" "),
-            &targets,
-            &arguments.choices.options(),
-            &mut console,
-        ),
+        Some(Command::Explain { expression }) => {
+            let (targets, choices) = (Target::or_both(&targets), arguments.choices);
+            choices.idle_tune(&targets).into_iter().for_each(|text| console.warning(text));
+            explain::explain(&expression.join(" "), &targets, &choices.options(), &mut console)
+        }
         None => Job {
             emit: arguments.emit.or((!arguments.run && !arguments.verify).then_some(Emit::Asm)),
             run: arguments.run.then(|| Duration::from_secs(arguments.timeout.into())),

@@ -1,5 +1,6 @@
 //! Takes each input file through the views and checks that were asked for.
 
+use std::collections::HashSet;
 use std::io;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -36,6 +37,11 @@ impl Job {
             Some(Emit::Clif) if self.targets.is_empty() => vec![Target::native()],
             _ => Target::or_both(&self.targets),
         };
+        let executed =
+            if self.targets.is_empty() { &[Target::native()][..] } else { &self.targets };
+        let uses =
+            [(self.emit.is_some() || self.verify, &shown[..]), (self.run.is_some(), executed)];
+        let mut said = HashSet::new();
         let mut view = self.emit.map(|emit| View::new(emit, self.all));
         let mut verifier = self.verify.then(|| Verifier::new(&self.targets));
         let files: Vec<_> = paths.iter().flat_map(|path| input::files(path)).collect();
@@ -57,6 +63,8 @@ impl Job {
                     printable(file)
                 ))?;
             }
+            let idle = uses.iter().filter_map(|&(used, on)| choices.idle_tune(on).filter(|_| used));
+            idle.filter(|text| said.insert(text.clone())).for_each(|text| console.warning(text));
             let options = choices.options();
             if options.constant_time {
                 let warnings = still_dividing::warnings(&source, &shown, &options);

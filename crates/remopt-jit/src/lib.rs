@@ -33,6 +33,7 @@ pub mod verify;
 mod choices;
 mod command;
 mod console;
+mod mistakes;
 mod rejection;
 mod run;
 mod still_dividing;

@@ -1,12 +1,10 @@
-//! Expressions such as `i64 % 100 == 0`, `u32 / d` and `u64 x*y % 1000000007`.
+//! What `explain` can be asked. An expression prints in a form that reads back the same.
 
-use anyhow::{Context as _, Result, bail, ensure};
-use remopt_core::arith::bits::{Cond, IntType, mask, sign_bit};
+use std::fmt;
 
-const FORM: &str =
-    "expected TYPE % DIVISOR and perhaps a comparison, as in 'u32 % 100 < 5', or TYPE / DIVISOR";
+use remopt_core::arith::bits::{Cond, IntType};
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Expression {
     pub ty: IntType,
     pub numerator: Numerator,
@@ -15,16 +13,24 @@ pub struct Expression {
     pub test: Option<(Cond, u128)>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// The letters are those that recipes print for the same operands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Numerator {
     Any,
+    /// `x*y`.
     Product,
-    Successor,
+    /// `x + z`.
     Sum,
+    /// `x*d`, a multiple of the divisor.
     Multiple,
+    /// `scale*x + offset`, other than `x` alone.
+    Affine {
+        scale: i128,
+        offset: i128,
+    },
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operator {
     Remainder,
     Floored,
@@ -32,7 +38,7 @@ pub enum Operator {
     Both,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Divisor {
     Constant(u128),
     Invariant,
@@ -42,96 +48,58 @@ pub enum Divisor {
     Either(u128, u128),
 }
 
-pub fn parse(text: &str) -> Result<Expression> {
-    let operators = [
-        ("/%", Operator::Both),
-        ("%", Operator::Remainder),
-        ("/", Operator::Quotient),
-        ("mod", Operator::Floored),
-    ];
-    let split = |(symbol, operator): (&str, Operator)| Some((text.split_once(symbol)?, operator));
-    let ((left, right), operator) = operators.into_iter().find_map(split).context(FORM)?;
-    let (ty, numerator) = left.trim().split_once(' ').unwrap_or((left.trim(), ""));
-    let mut types = [8, 16, 32, 64, 128]
-        .into_iter()
-        .flat_map(|width| [false, true].map(|signed| IntType { width, signed }));
-    let ty = types
-        .find(|each| each.to_string() == ty)
-        .context("the type must be one of u8 to u128 and i8 to i128")?;
-    let numerator = match numerator.replace([' ', '(', ')'], "").as_str() {
-        "" => Numerator::Any,
-        "x*y" => Numerator::Product,
-        "x+1" => Numerator::Successor,
-        "x+y" => Numerator::Sum,
-        "x*d" => Numerator::Multiple,
-        _ => bail!("after the type may stand only x*y, x+1, x+y or x*d"),
-    };
-    let right =
-        right.replace(['(', ')'], "").replace("1 << k", "shifted").replace("1<<k", "shifted");
-    let (divisor, test) = right.split_at(right.find(is_comparison).unwrap_or(right.len()));
-    let divisor = parse_divisor(divisor.trim(), ty)?;
-    let test = (!test.is_empty()).then(|| parse_test(test, ty)).transpose()?;
-    let is_constant = matches!(divisor, Divisor::Constant(_));
-    ensure!(
-        test.is_none() || matches!(operator, Operator::Remainder | Operator::Floored),
-        "only a remainder can be tested"
-    );
-    ensure!(
-        is_constant || (operator != Operator::Floored && numerator != Numerator::Multiple),
-        "mod and x*d need a constant divisor"
-    );
-    Ok(Expression { ty, numerator, operator, divisor, test })
+impl Expression {
+    /// Whether `x` is taken to be the previous result. A remainder of a sum or a product is usually
+    /// a step of modular arithmetic, and only then does the pass know that it cannot wrap.
+    pub fn is_chain(&self) -> bool {
+        !matches!(self.numerator, Numerator::Any | Numerator::Multiple)
+            && self.operator != Operator::Quotient
+            && self.test.is_none()
+    }
+
+    pub fn has_invariant_divisor(&self) -> bool {
+        matches!(self.divisor, Divisor::Invariant | Divisor::Narrow)
+    }
 }
 
-fn is_comparison(c: char) -> bool {
-    "<>=!".contains(c)
+/// Writes `scale*x + offset` as a person would, with `more` ahead of the offset.
+pub fn affine(scale: i128, more: &str, offset: i128) -> String {
+    let term = match scale {
+        1 => "x".into(),
+        -1 => "-x".into(),
+        _ => format!("{scale}*x"),
+    };
+    match offset {
+        0 => format!("{term}{more}"),
+        1.. => format!("{term}{more} + {offset}"),
+        _ => format!("{term}{more} - {}", offset.unsigned_abs()),
+    }
 }
 
-fn parse_divisor(text: &str, ty: IntType) -> Result<Divisor> {
-    let constant = |text: &str| {
-        let bits = number(text, ty)?;
-        ensure!(bits != 0, "a division by zero traps, and the pass leaves it alone");
-        Ok(bits)
-    };
-    Ok(match (text, text.split_once("or")) {
-        ("d", _) => Divisor::Invariant,
-        ("d64", _) if ty.width == 128 => Divisor::Narrow,
-        ("shifted", _) => Divisor::Shifted,
-        (_, Some((a, b))) => Divisor::Either(constant(a)?, constant(b)?),
-        _ => Divisor::Constant(constant(text)?),
-    })
-}
-
-fn parse_test(text: &str, ty: IntType) -> Result<(Cond, u128)> {
-    let constant = text.trim_start_matches(is_comparison);
-    let operator = &text[..text.len() - constant.len()];
-    let fits = |cond: &Cond| {
-        cond.symbol() == operator
-            && (cond.is_signed() == ty.signed || matches!(cond, Cond::Eq | Cond::Ne))
-    };
-    let cond = Cond::ALL
-        .into_iter()
-        .find(fits)
-        .context("the comparison must be one of ==, !=, <, <=, > and >=")?;
-    Ok((cond, number(constant, ty)?))
-}
-
-fn number(text: &str, ty: IntType) -> Result<u128> {
-    let text = text.trim();
-    ensure!(!text.is_empty(), FORM);
-    let negative = text.starts_with('-');
-    let digits = text[usize::from(negative)..].trim().replace('_', "");
-    let magnitude = digits
-        .strip_prefix("0x")
-        .map_or_else(|| digits.parse(), |hex| u128::from_str_radix(hex, 16));
-    let most = match (ty.signed, negative) {
-        (false, false) => mask(ty.width),
-        (false, true) => 0,
-        (true, _) => sign_bit(ty.width) - u128::from(!negative),
-    };
-    let magnitude = magnitude
-        .ok()
-        .filter(|&magnitude| magnitude <= most)
-        .with_context(|| format!("{text} is not a number that fits {ty}"))?;
-    Ok(if negative { ty.negate(magnitude) } else { magnitude })
+impl fmt::Display for Expression {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let ty = self.ty;
+        let numerator = match self.numerator {
+            Numerator::Any => String::new(),
+            Numerator::Product => " x*y".into(),
+            Numerator::Sum => " (x + z)".into(),
+            Numerator::Multiple => " x*d".into(),
+            Numerator::Affine { scale, offset } => format!(" ({})", affine(scale, "", offset)),
+        };
+        let operator = match self.operator {
+            Operator::Remainder => "%",
+            Operator::Floored => "mod",
+            Operator::Quotient => "/",
+            Operator::Both => "/%",
+        };
+        let divisor = match self.divisor {
+            Divisor::Constant(bits) => ty.show(bits),
+            Divisor::Invariant => "d".into(),
+            Divisor::Narrow => "d64".into(),
+            Divisor::Shifted => "(1 << k)".into(),
+            Divisor::Either(a, b) => format!("({} or {})", ty.show(a), ty.show(b)),
+        };
+        write!(f, "{ty}{numerator} {operator} {divisor}")?;
+        self.test.map_or(Ok(()), |(cond, bits)| write!(f, " {} {}", cond.symbol(), ty.show(bits)))
+    }
 }

@@ -1,23 +1,26 @@
 //! Prints the arithmetic, the candidates and the winner.
 
 use std::io::{self, Write};
+use std::time::Duration;
 
-use num_bigint::BigUint;
-use remopt_core::check::{Verdict, check};
-use remopt_core::plan::Cost;
-use remopt_core::plan::{Candidate, survey};
-use remopt_core::question::{Question, Shape};
+use remopt::Plan;
+use remopt_core::plan::{Candidate, Cost, survey};
 
-use super::{expression, program};
+use super::parse::{Reading, parse};
+use super::premises::premises;
+use super::proof::prove;
+use super::{arithmetic, program};
 use crate::compile::Options;
 use crate::console::{Console, Status};
 use crate::error::printable;
 use crate::input::Source;
 use crate::rejection;
 use crate::target::Target;
-use crate::verify::extent;
 use crate::view::asm;
 use crate::view::facts::{Depth, gather};
+
+/// The proofs of all targets share this, so that an answer comes within two seconds.
+const PROOF_TIME: Duration = Duration::from_millis(1200);
 
 pub(crate) fn explain(
     text: &str,
@@ -25,7 +28,7 @@ pub(crate) fn explain(
     options: &Options,
     console: &mut Console,
 ) -> io::Result<()> {
-    let Err(error) = write(text, &Target::or_both(targets), options, console) else {
+    let Err(error) = write(text, targets, options, console) else {
         return Ok(());
     };
     match error.downcast::<io::Error>() {
@@ -42,13 +45,19 @@ fn write(
     options: &Options,
     console: &mut Console,
 ) -> anyhow::Result<()> {
-    let source = Source::parse("explain", program::clif(&expression::parse(text)?).as_bytes())?;
+    let Reading { expression, assumptions } = parse(text)?;
+    let source = Source::parse("explain", program::clif(&expression).as_bytes())?;
     let options = &Options { hoist: options.hoist.or(Some(true)), ..*options };
     let all = gather(&source, targets, options, Depth::CompileSites)?;
     if let Some(fault) = all.iter().find_map(|facts| facts.fault.as_ref()) {
         anyhow::bail!("{}", fault.message);
     }
-    for (index, (target, facts)) in targets.iter().zip(all).enumerate() {
+    let setting =
+        if expression.is_chain() { ", in a loop where x is the previous result" } else { "" };
+    writeln!(console.out, "{expression}{setting}")?;
+    assumptions.iter().try_for_each(|sentence| writeln!(console.out, "{sentence}"))?;
+    let mut stated = None;
+    for (target, facts) in targets.iter().zip(all) {
         let isa = options.isa(target, &[])?;
         let mut pass = options.pass(&*isa);
         let report = pass.run(&mut source.functions[0].func.clone());
@@ -63,14 +72,16 @@ fn write(
         };
         let (question, stock, table) = (plan.question, plan.stock, pass.table());
         let winner = Some(Candidate::clone(&plan.candidate)).filter(|_| left.is_none());
-        if index == 0 {
-            arithmetic(&question, &mut console.out)?;
-        }
-
         let out = &mut console.out;
+        // A target may get other guards, and so other premises.
+        let given = givens(plan);
+        if stated.replace(given.clone()).is_none_or(|earlier| earlier != given) {
+            writeln!(out, "\n{given}")?;
+            arithmetic::write(&question, out)?;
+        }
         writeln!(
             out,
-            "\nOn {target}, in estimated cycles:\n\n  {:<64}{:>8}{:>12}{:>8}",
+            "\nOn {target}, in modelled cycles:\n\n  {:<64}{:>8}{:>12}{:>8}",
             "candidate", "latency", "throughput", "score"
         )?;
         match stock {
@@ -79,25 +90,12 @@ fn write(
         }
         candidates(out, survey(&question, table), winner.as_ref())?;
         if let Some(winner) = &winner {
-            let verdict = match check(&question, &winner.recipe) {
-                Verdict::Proved
-                    if question.divisor.as_constant().is_some()
-                        && question.shape == Shape::Plain =>
-                {
-                    "which the checker proves for every numerator".into()
-                }
-                Verdict::Proved => format!("which is {}", extent(&question)),
-                Verdict::Undecided => "which the checker cannot decide".into(),
-                Verdict::Wrong(found) => {
-                    console.status = Status::WrongResult;
-                    format!("which is WRONG for {}", question.ty.show(found.numerator))
-                }
-            };
-            writeln!(out, "\nThe winner is {winner}, {verdict}:\n")?;
-            winner.recipe.to_string().lines().try_for_each(|line| writeln!(out, "  {line}"))?;
-            if plan.is_guarded {
-                writeln!(out, "\nGuards send operands outside these ranges to a slower sequence.")?;
+            let proof = prove(&question, &winner.recipe, PROOF_TIME / targets.len() as u32);
+            if proof.is_wrong {
+                console.status = Status::WrongResult;
             }
+            writeln!(out, "\nThe winner is {winner}, {}:\n", proof.text)?;
+            winner.recipe.to_string().lines().try_for_each(|line| writeln!(out, "  {line}"))?;
             if winner.cost.set_up > 0.0 {
                 let cycles = winner.cost.set_up;
                 writeln!(
@@ -111,6 +109,15 @@ fn write(
         writeln!(out, "\n{}", asm::columns(&facts).join("\n"))?;
     }
     Ok(())
+}
+
+fn givens(plan: &Plan) -> String {
+    let guards = match plan.is_guarded {
+        true => "\nGuards send other operands to a slower sequence.",
+        false => "",
+    };
+    let clauses = premises(&plan.question).join("\n  ");
+    format!("The sequences below are right only where:\n  {clauses}{guards}")
 }
 
 fn row(out: &mut impl Write, wins: bool, name: &str, cost: Cost) -> io::Result<()> {
@@ -146,43 +153,6 @@ fn candidates(out: &mut impl Write, survey: Survey, winner: Option<&Candidate>) 
     }
     for (method, offers) in &survey {
         offers.as_ref().err().map_or(Ok(()), |why| writeln!(out, "  {method} declines: {why}"))?;
-    }
-    Ok(())
-}
-
-/// The paper's fraction at `F = 2N` and at the least `F`. At 128 bits these exceed machine words.
-fn arithmetic(question: &Question, out: &mut impl Write) -> io::Result<()> {
-    let ty = question.ty;
-    let Some(d) = question.divisor.as_constant().map(|bits| ty.magnitude(bits)) else {
-        let (low, high) = question.divisor.range(ty.width).ends(ty.signed);
-        let (low, high) = (ty.show(low), ty.show(high));
-        return writeln!(out, "{question}\n\n  d is known only at run time, in {low}..={high}");
-    };
-    let (low, high) = question.range.ends(ty.signed);
-    let largest = ty.magnitude(low).max(high);
-    writeln!(out, "{question}\n\n  d = {d}\n  N = {largest}, the largest |n|")?;
-    if d.is_power_of_two() {
-        return writeln!(
-            out,
-            "\nd is a power of two, so the least F is {} and the reciprocal is c = 1: a mask is exact.",
-            d.ilog2()
-        );
-    }
-    let fraction = |bits: u32| {
-        let m = BigUint::from(1u8) << bits;
-        let c = &m / d + 1u8;
-        let e = &c * d - &m;
-        (&e * largest, m, c, e)
-    };
-    let exact = |&bits: &u32| matches!(fraction(bits), (error, m, ..) if error < m);
-    let least = (1..2 * ty.width).find(exact).unwrap_or(2 * ty.width);
-    for (bits, title) in [(2 * ty.width, "twice the width"), (least, "the least F that is exact")] {
-        let (error, m, c, e) = fraction(bits);
-        writeln!(
-            out,
-            "\nF = {bits}, {title}:\n  reciprocal  c = ceil(2^F / d) = {c}\n  excess      e = c*d - 2^F = {e}"
-        )?;
-        writeln!(out, "  exact, as   e*N = {error} < 2^F = {m}")?;
     }
     Ok(())
 }

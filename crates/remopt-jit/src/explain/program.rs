@@ -17,12 +17,15 @@ pub fn clif(expression: &Expression) -> String {
         ),
         _ => format!("v{value} = iconst.{ty} {bits:#x}"),
     };
+    let is_chain = expression.is_chain();
     let masked = |to: u32, from: u32, bits: u32| {
         format!("{} v{to} = band v{from}, v{}", constant(to + 20, mask(bits)), to + 20)
     };
     let ahead = match divisor {
         Divisor::Constant(bits) => constant(11, bits),
-        Divisor::Invariant if numerator == Numerator::Sum => masked(11, 1, int.width - 2),
+        Divisor::Invariant if is_chain && numerator == Numerator::Sum => {
+            masked(11, 1, int.width - 2)
+        }
         Divisor::Invariant => "v11 -> v1".into(),
         Divisor::Narrow => "v13 = ireduce.i64 v1 v11 = uextend.i128 v13".into(),
         Divisor::Shifted => format!(
@@ -35,13 +38,26 @@ pub fn clif(expression: &Expression) -> String {
         }
     };
     let numerator_code = match (numerator, divisor) {
+        (Numerator::Product, _) if !is_chain => "v10 = imul v0, v2".into(),
+        (Numerator::Sum, _) if !is_chain => "v10 = iadd v0, v2".into(),
         (Numerator::Product, _) => {
             format!("{} v10 = imul v3, v15", masked(15, 2, int.width / 2 - 1))
         }
         (Numerator::Sum, Divisor::Constant(_)) => {
             format!("v28 = load.{ty} v4 {} v10 = iadd v3, v15", masked(15, 28, int.width - 2))
         }
-        (Numerator::Successor, _) => format!("{} v10 = iadd v3, v15", constant(15, 1)),
+        (Numerator::Affine { scale, offset }, _) => {
+            let x = if is_chain { "v3" } else { "v0" };
+            let bits = |value: i128| value as u128 & mask(int.width);
+            let scaled = match scale {
+                1 => format!("v29 -> {x}"),
+                _ => format!("{} v29 = imul {x}, v28", constant(28, bits(scale))),
+            };
+            match offset {
+                0 => format!("{scaled} v10 -> v29"),
+                _ => format!("{scaled} {} v10 = iadd v29, v15", constant(15, bits(offset))),
+            }
+        }
         (Numerator::Sum, _) => "v15 = icmp ult v2, v11 trapz v15, user1 v10 = iadd v3, v2".into(),
         (Numerator::Multiple, Divisor::Constant(bits)) => {
             let room = (int.width - 1).saturating_sub(int.magnitude(bits).ilog2() + 1).max(1);
@@ -72,12 +88,12 @@ pub fn clif(expression: &Expression) -> String {
         None => (ty.clone(), "v12", String::new()),
     };
     let body = format!("{numerator_code} {division} {comparison}");
-    let is_chain = matches!(numerator, Numerator::Product | Numerator::Successor | Numerator::Sum);
-    if !is_chain && !matches!(divisor, Divisor::Invariant | Divisor::Narrow) {
-        let (types, parameters) = match divisor {
-            Divisor::Constant(_) => (ty.clone(), format!("v0: {ty}")),
-            _ => (format!("{ty}, {ty}"), format!("v0: {ty}, v1: {ty}")),
-        };
+    if !is_chain && !expression.has_invariant_divisor() {
+        let mut values = vec!["v0"];
+        values.extend((!matches!(divisor, Divisor::Constant(_))).then_some("v1"));
+        values.extend(matches!(numerator, Numerator::Product | Numerator::Sum).then_some("v2"));
+        let types = vec![ty.as_str(); values.len()].join(", ");
+        let parameters = values.join(&format!(": {ty}, ")) + ": " + &ty;
         return format!(
             "function %explain({types}) -> {returns} {{ block0({parameters}): {ahead} {body} return {results} }}"
         );

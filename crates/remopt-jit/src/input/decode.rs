@@ -1,12 +1,16 @@
 //! Bytes to text, however the file was saved.
 
-const WASM_ADVICE: &str = "this is a Wasm binary, not CLIF. Dump its functions with \
-    `wasmtime compile -O opt-level=0 --emit-clif DIR module.wasm`, and pass DIR";
+pub(super) fn wasm_advice(kind: &str, extension: &str) -> String {
+    format!(
+        "this is {kind}, not CLIF. Dump its functions with \
+        `wasmtime compile -O opt-level=0 --emit-clif DIR module.{extension}`, and pass DIR"
+    )
+}
 
 /// The text with `\n` line ends, or why the bytes are not text.
 pub(super) fn text(bytes: &[u8]) -> Result<String, String> {
     let text = match bytes {
-        [0, b'a', b's', b'm', ..] => return Err(WASM_ADVICE.into()),
+        [0, b'a', b's', b'm', ..] => return Err(wasm_advice("a Wasm binary", "wasm")),
         [0xff, 0xfe, 0, 0, ..] => utf32(bytes, u32::from_le_bytes)?,
         [0, 0, 0xfe, 0xff, ..] => utf32(bytes, u32::from_be_bytes)?,
         // Without a byte-order mark, UTF-16 shows in the zero half of its first character.

@@ -10,8 +10,6 @@ pub struct Item {
     pub func: Function,
     /// Where the function begins.
     pub line: usize,
-    /// The comments that belong to the function as a whole, and its run lines.
-    pub comments: Vec<String>,
     pub(super) map: SourceMap,
 }
 

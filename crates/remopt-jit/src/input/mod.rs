@@ -8,7 +8,7 @@ mod legacy;
 mod limits;
 pub mod run_lines;
 mod source;
-mod text;
+pub(crate) mod text;
 
 pub use files::files;
 pub use item::Item;

@@ -5,7 +5,6 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use cranelift_codegen::ir::entities::AnyEntity;
 use cranelift_codegen::ir::{Function, Opcode};
 use cranelift_codegen::isa::CallConv;
 use cranelift_codegen::settings::FlagsOrIsa;
@@ -13,7 +12,7 @@ use cranelift_reader::{ParseError, ParseOptions};
 
 use super::header::Header;
 use super::item::Item;
-use super::text::{self, Fault, after_run_word, code, words};
+use super::text::{Fault, code, words};
 use super::{decode, legacy, limits};
 use crate::compile::Options;
 use crate::error::{InputError, contain};
@@ -64,6 +63,10 @@ fn parse_text(text: &str) -> Result<(Header, Vec<Item>), Fault> {
     if let Some(index) = text.lines().position(|line| code(line).contains("\u{1b}[")) {
         return Err((index + 1, "the line has a terminal's colour code; remove it".into()));
     }
+    let first_code = (1..).zip(text.lines()).find(|(_, line)| !code(line).trim().is_empty());
+    if let Some((line, _)) = first_code.filter(|(_, line)| line.trim_start().starts_with('(')) {
+        return Err((line, decode::wasm_advice("Wasm text", "wat")));
+    }
     limits::check_entities(text)?;
     let mut header = Header::parse(text)?;
     // The reader gets no header, since it drops some targets and changes the calling convention.
@@ -109,13 +112,10 @@ fn parse_text(text: &str) -> Result<(Header, Vec<Item>), Fault> {
 }
 
 fn items(functions: Vec<(Function, cranelift_reader::Details<'_>)>) -> Vec<Item> {
-    let item = |(func, details): (Function, cranelift_reader::Details<'_>)| {
-        let kept = details.comments.iter().filter(|comment| {
-            comment.entity == AnyEntity::Function
-                || after_run_word(text::comment(comment.text)).is_some()
-        });
-        let comments = kept.map(|comment| comment.text.to_owned()).collect();
-        Item { func, line: details.location.line_number, comments, map: details.map }
+    let item = |(func, details): (Function, cranelift_reader::Details<'_>)| Item {
+        func,
+        line: details.location.line_number,
+        map: details.map,
     };
     functions.into_iter().map(item).collect()
 }

@@ -4,7 +4,7 @@
 pub(super) type Fault = (usize, String);
 
 /// A line without its comment.
-pub(super) fn code(line: &str) -> &str {
+pub(crate) fn code(line: &str) -> &str {
     let mut quoted = false;
     let starts_comment = |c: char| {
         quoted ^= c == '"';
@@ -29,12 +29,12 @@ pub(super) fn words(code: &str) -> impl Iterator<Item = (usize, &str)> {
 }
 
 /// The line's comment, without its semicolons and the space around it.
-pub(super) fn comment(line: &str) -> &str {
+pub(crate) fn comment(line: &str) -> &str {
     line[code(line).len()..].trim_start_matches(|c: char| c == ';' || c.is_whitespace()).trim_end()
 }
 
 /// What follows `run` or `print`, if the comment begins with one of those words.
-pub(super) fn after_run_word(comment: &str) -> Option<&str> {
+pub(crate) fn after_run_word(comment: &str) -> Option<&str> {
     let rest = comment.strip_prefix("run").or_else(|| comment.strip_prefix("print"))?;
     (!rest.starts_with(|c: char| c.is_alphanumeric() || c == '_')).then(|| rest.trim_start())
 }

@@ -6,7 +6,7 @@ use clap::ValueEnum;
 
 use super::document::{Document, left_out};
 use super::facts::{self, Depth, FunctionFacts};
-use super::{asm, markdown, summary};
+use super::{asm, clif, markdown, summary};
 use crate::choices::FileOptions;
 use crate::compile::Options;
 use crate::console::Console;
@@ -121,11 +121,12 @@ impl View {
             format!("\n{}", source.header.as_comments())
         };
         console.out.write_all(header.as_bytes())?;
+        let lines: Vec<&str> = source.text.lines().collect();
         for (index, item) in source.functions.iter().enumerate() {
             let mut func = item.func.clone();
             rejection::report(source, item, target, pass.run(&mut func).rejection(), console);
-            write!(console.out, "{}{func}", if index == 0 { "" } else { "\n" })?;
-            item.comments.iter().try_for_each(|comment| writeln!(console.out, "{comment}"))?;
+            let end = source.functions.get(index + 1).map_or(lines.len(), |next| next.line - 1);
+            clif::write(&func, &lines[item.line - 1..end], &mut console.out)?;
         }
         Ok(())
     }

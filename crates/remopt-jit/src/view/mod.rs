@@ -1,6 +1,7 @@
 //! `--emit`: the views of what the pass did.
 
 pub mod asm;
+mod clif;
 mod document;
 mod emit;
 pub mod facts;
