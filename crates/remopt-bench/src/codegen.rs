@@ -11,11 +11,9 @@ use cranelift_codegen::settings::{self, Configurable, Flags, OptLevel};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{Module, default_libcall_names};
 
+use crate::race::PLACEMENTS;
 use crate::timing::Kernel;
 
-/// Cranelift aligns no loop, and where one lies in its cache line changes its speed. So each kernel
-/// is loaded at these offsets from the start of a line.
-pub const PLACEMENTS: [usize; 4] = [0, 16, 32, 48];
 const CACHE_LINE: u64 = 64;
 
 #[derive(Clone, Copy, PartialEq, Eq)]

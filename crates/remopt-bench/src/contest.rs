@@ -5,10 +5,10 @@ use cranelift_codegen::isa::TargetIsa;
 use remopt::{Pass, Strategy};
 
 use crate::case::Case;
-use crate::codegen::{self, PLACEMENTS};
 use crate::data::{self, STEPS};
+use crate::race::PLACEMENTS;
 use crate::timing::{self, Kernel, Task};
-use crate::{c, clif, table};
+use crate::{c, clif, codegen, table};
 
 const CALLS_PER_ROUND: u64 = 6;
 const ROUNDS_PER_VISIT: usize = 5;

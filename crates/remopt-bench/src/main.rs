@@ -12,8 +12,11 @@ mod library;
 mod loops;
 mod model;
 mod plot;
+#[path = "../../remopt-jit/src/measure/race.rs"]
+mod race;
 mod selection;
 mod slices;
+mod svg;
 mod table;
 mod timing;
 

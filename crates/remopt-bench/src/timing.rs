@@ -1,6 +1,8 @@
-//! Times rivals fairly on a noisy machine: interleaved, in many short rounds, keeping each one's best.
+//! Runs many races at once, and checks that the rivals of each agree.
 
 use std::time::Instant;
+
+use crate::race::Race;
 
 /// Takes the data, the number of steps, the divisor and the trip count.
 pub type Kernel = unsafe extern "C" fn(*const u128, u64, u64, u64) -> u64;
@@ -13,28 +15,22 @@ const VISITS: usize = 8;
 
 /// The best time in nanoseconds of each task of each race, or the position of a race whose tasks disagree.
 pub fn race(races: &[Vec<Task<'_>>], rounds_per_visit: usize) -> Result<Vec<Vec<f64>>, usize> {
-    let mut best: Vec<Vec<f64>> =
-        races.iter().map(|tasks| vec![f64::INFINITY; tasks.len()]).collect();
+    let mut standings: Vec<Race> = races.iter().map(|tasks| Race::new(tasks.len())).collect();
     let (mut order, mut rng) = (Vec::from_iter(0..races.len()), fastrand::Rng::with_seed(3));
     for _ in 0..VISITS {
         // The first busy loop after an idle one runs slower, so no race always has that place.
         rng.shuffle(&mut order);
         for &index in &order {
-            let (tasks, best) = (&races[index], &mut best[index]);
             let mut agreed = None;
-            for _ in 0..rounds_per_visit {
-                for (task, best) in tasks.iter().zip(&mut *best) {
-                    let start = Instant::now();
-                    let result = task();
-                    *best = best.min(start.elapsed().as_secs_f64() * 1e9);
-                    if *agreed.get_or_insert(result) != result {
-                        return Err(index);
-                    }
-                }
-            }
+            standings[index].run(rounds_per_visit, |rival| {
+                let start = Instant::now();
+                let result = races[index][rival]();
+                let time = start.elapsed().as_secs_f64() * 1e9;
+                if *agreed.get_or_insert(result) == result { Ok(time) } else { Err(index) }
+            })?;
         }
     }
-    Ok(best)
+    Ok(standings.into_iter().map(|race| race.best).collect())
 }
 
 /// Calls a kernel that reads at most `count` elements of 16 bytes.

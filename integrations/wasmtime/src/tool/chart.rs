@@ -1,14 +1,16 @@
 //! The suite's speed-ups as an SVG bar chart.
 
 use crate::speed_up::{SpeedUp, geometric_mean};
+use crate::svg::{Anchor, BOLD, Font, PLAIN, Svg};
 
 const OVER_STOCK: &str = "#0072b2";
 const OVER_NATIVE: &str = "#e69f00";
 /// The left edge, top edge and width of the plotting area.
 const LEFT: f64 = 140.0;
-const TOP: f64 = 44.0;
+const TOP: f64 = 72.0;
 const WIDTH: f64 = 600.0;
 const ROW_HEIGHT: f64 = 28.0;
+const BAR_WIDTH: f64 = 11.0;
 
 pub struct Row {
     pub name: String,
@@ -42,55 +44,41 @@ pub fn draw(mut rows: Vec<Row>) -> String {
     let x = |ratio: f64| LEFT + WIDTH * 2.0 * ratio / halves;
     let bottom = TOP + ROW_HEIGHT * rows.len() as f64;
 
-    let mut svg = format!(
-        "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 800 {}' font-family='sans-serif' font-size='13'>\n\
-         <rect width='100%' height='100%' fill='white'/>\n",
-        bottom + 30.0
-    );
-    svg += &legend(LEFT, OVER_STOCK, "speed over stock Wasmtime, with 95% interval");
+    let mut svg = Svg::new(800.0, bottom + 52.0);
+    let title = "Speed-up from remopt on division-bound programs in Wasmtime";
+    svg.text((LEFT, 24.0), Anchor::Start, Font { size: 16, ..BOLD }, title);
+    svg.legend((LEFT, 50.0), OVER_STOCK, BAR_WIDTH, "over stock Wasmtime, with 95% interval");
     if rows[0].over_native.is_some() {
-        svg += &legend(LEFT + 360.0, OVER_NATIVE, "over the faster of clang and gcc");
+        svg.legend(
+            (LEFT + 330.0, 50.0),
+            OVER_NATIVE,
+            BAR_WIDTH,
+            "over the faster of clang and gcc",
+        );
     }
     for half in 0..=halves as u32 {
         let (ratio, colour) = (f64::from(half) / 2.0, if half == 2 { "#444" } else { "#ddd" });
-        svg += &format!(
-            "<path d='M{0:.1} {TOP}V{bottom}' stroke='{colour}'/><text x='{0:.1}' y='{1}' text-anchor='middle'>{ratio}</text>\n",
-            x(ratio),
-            bottom + 18.0
-        );
+        svg.line(&[(x(ratio), TOP), (x(ratio), bottom)], colour, 1.0);
+        svg.text((x(ratio), bottom + 18.0), Anchor::Middle, PLAIN, &ratio.to_string());
     }
+    let axis = "times as fast (1 is no change)";
+    svg.text((LEFT + WIDTH / 2.0, bottom + 40.0), Anchor::Middle, PLAIN, axis);
     for (index, row) in rows.iter().enumerate() {
         let top = TOP + ROW_HEIGHT * index as f64;
-        let weight = if index + 1 == rows.len() { "bold" } else { "normal" };
-        svg += &format!(
-            "<text x='{}' y='{}' text-anchor='end' font-weight='{weight}'>{}</text>\n",
-            LEFT - 8.0,
-            top + 18.0,
-            row.name
-        );
-        let bar = |y: f64, colour: &str, ratio: f64, reach: f64| {
-            format!(
-                "<path d='M{LEFT} {y}H{:.1}' stroke='{colour}' stroke-width='11'/><text x='{:.1}' y='{}' font-size='11'>{ratio:.2}</text>\n",
-                x(ratio),
-                x(reach) + 4.0,
-                y + 4.0
-            )
+        let font = if index + 1 == rows.len() { BOLD } else { PLAIN };
+        svg.text((LEFT - 8.0, top + 18.0), Anchor::End, font, &row.name);
+        let mut bar = |y: f64, colour: &str, ratio: f64, reach: f64| {
+            svg.line(&[(LEFT, y), (x(ratio), y)], colour, BAR_WIDTH);
+            let small = Font { size: 11, ..PLAIN };
+            svg.text((x(reach) + 4.0, y + 4.0), Anchor::Start, small, &format!("{ratio:.2}"));
         };
-        svg += &bar(top + 8.0, OVER_STOCK, row.over_stock.ratio, row.reach());
-        if let Some((low, high)) = row.over_stock.interval {
-            let (y, low, high) = (top + 8.0, x(low), x(high));
-            svg += &format!("<path d='M{low:.1} {y}H{high:.1}' stroke='black'/>\n");
-        }
+        bar(top + 8.0, OVER_STOCK, row.over_stock.ratio, row.reach());
         if let Some(ratio) = row.over_native {
-            svg += &bar(top + 19.0, OVER_NATIVE, ratio, ratio);
+            bar(top + 8.0 + BAR_WIDTH, OVER_NATIVE, ratio, ratio);
+        }
+        if let Some((low, high)) = row.over_stock.interval {
+            svg.line(&[(x(low), top + 8.0), (x(high), top + 8.0)], "black", 1.0);
         }
     }
-    svg + "</svg>\n"
-}
-
-fn legend(x: f64, colour: &str, label: &str) -> String {
-    format!(
-        "<path d='M{x} 20h20' stroke='{colour}' stroke-width='11'/><text x='{}' y='24'>{label}</text>\n",
-        x + 26.0
-    )
+    svg.finish()
 }

@@ -21,8 +21,11 @@ mod program;
 mod progress;
 mod referee;
 mod replay;
+#[path = "../../../../crates/remopt-jit/src/measure/speed_up.rs"]
 mod speed_up;
 mod suite;
+#[path = "../../../../crates/remopt-bench/src/svg.rs"]
+mod svg;
 mod toolchain;
 mod written;
 

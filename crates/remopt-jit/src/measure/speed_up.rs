@@ -1,9 +1,7 @@
 //! A speed-up with its spread.
 
+use std::f64::consts::{FRAC_2_PI, FRAC_PI_2};
 use std::fmt;
-
-/// Student's t for a two-sided 95% interval, from one degree of freedom up.
-const STUDENT_T: [f64; 10] = [12.71, 4.30, 3.18, 2.78, 2.57, 2.45, 2.36, 2.31, 2.26, 2.23];
 
 /// Builds that run the same instructions can differ by this much at every placement.
 const LEAST_CHANGE: f64 = 0.02;
@@ -30,7 +28,7 @@ impl SpeedUp {
         let interval = (count > 1).then(|| {
             let squares: f64 = logarithms.iter().map(|value| (value - mean).powi(2)).sum();
             let standard_error = (squares / (count * (count - 1)) as f64).sqrt();
-            let margin = STUDENT_T[(count - 2).min(STUDENT_T.len() - 1)] * standard_error;
+            let margin = students_t(count - 1) * standard_error;
             ((mean - margin).exp(), (mean + margin).exp())
         });
         Self { ratio: mean.exp(), interval }
@@ -54,6 +52,31 @@ impl fmt::Display for SpeedUp {
     }
 }
 
+/// The bound that Student's t stays within, in size, 95% of the time.
+///
+/// With `t = sqrt(freedom) * tan(a)`, the density of `a` goes as `cos(a)^(freedom - 1)`. Integrating
+/// that by parts lowers the power by two, which gives the share within `±a` as a finite sum.
+fn students_t(freedom: usize) -> f64 {
+    let share_within = |angle: f64| {
+        let (sin, cos) = angle.sin_cos();
+        let (mut share, mut term) = match freedom % 2 {
+            0 => (0.0, sin),
+            _ => (FRAC_2_PI * angle, FRAC_2_PI * sin * cos),
+        };
+        for power in (freedom % 2 + 2..=freedom).step_by(2) {
+            share += term;
+            term *= cos * cos * (power - 1) as f64 / power as f64;
+        }
+        share
+    };
+    let (mut low, mut high) = (0.0, FRAC_PI_2);
+    for _ in 0..f64::MANTISSA_DIGITS {
+        let middle = f64::midpoint(low, high);
+        *if share_within(middle) < 0.95 { &mut low } else { &mut high } = middle;
+    }
+    (freedom as f64).sqrt() * low.tan()
+}
+
 pub fn geometric_mean(values: &[f64]) -> f64 {
     (values.iter().map(|value| value.ln()).sum::<f64>() / values.len() as f64).exp()
 }
@@ -63,9 +86,19 @@ mod tests {
     use super::*;
 
     #[test]
+    fn students_t_has_its_published_values() {
+        let values =
+            [1, 2, 3, 4, 7, 10, 31, 1000].map(|freedom| format!("{:.3}", students_t(freedom)));
+        assert_eq!(
+            values,
+            ["12.706", "4.303", "3.182", "2.776", "2.365", "2.228", "2.040", "1.962"]
+        );
+    }
+
+    #[test]
     fn the_interval_is_students() {
         // The logarithms are 1, 2 and 3 times ln 2: their standard error is ln 2 / sqrt 3.
-        assert_eq!(SpeedUp::new(&[2.0, 4.0, 8.0], &[1.0; 3]).to_string(), "4.00 (0.72 to 22.36)");
+        assert_eq!(SpeedUp::new(&[2.0, 4.0, 8.0], &[1.0; 3]).to_string(), "4.00 (0.71 to 22.38)");
         assert_eq!(SpeedUp::new(&[3.0], &[2.0]).to_string(), "1.50");
     }
 
