@@ -28,11 +28,12 @@ pub struct Choices {
     #[arg(long, global = true, value_name = "LEVEL")]
     opt_level: Option<LevelName>,
 
-    /// The core to choose sequences for [default: generic]
+    /// The core to choose sequences for; sapphire-rapids is x86_64, and the others aarch64
+    /// [default: generic]
     #[arg(long, global = true, value_name = "CORE")]
     tune: Option<CoreName>,
 
-    /// Rewrite every site whose divisor is invariant in a loop
+    /// Rewrite every site whose divisor is invariant in a loop [default: decide for each loop]
     #[arg(long, global = true, overrides_with = "no_hoist")]
     hoist: bool,
 
@@ -40,12 +41,12 @@ pub struct Choices {
     #[arg(long, global = true)]
     no_hoist: bool,
 
-    /// Keep each divide beside its rewrite, and trap where they differ
+    /// Keep each divide beside its rewrite, and trap where they differ; for --run or --emit clif
     #[arg(long, global = true)]
     self_check: bool,
 
     /// Keep numerators secret: add no branch or divide that depends on one, and replace every
-    /// divide by a constant
+    /// divide by a constant. Each site that still divides gets a warning; with --self-check, each file
     #[arg(long, global = true)]
     constant_time: bool,
 

@@ -20,11 +20,16 @@ const EXAMPLES: &str = "\
 Examples:
   remopt-jit demo.clif                          stock Cranelift beside remopt
   remopt-jit --run --target aarch64 demo.clif   execute the `; run:` lines under qemu
+  remopt-jit --bench demo.clif                  time their calls, with and without the pass
   remopt-jit --verify demo.clif                 prove each rewrite, test each function
   remopt-jit --emit summary dumps/              one line for each site in a folder
   remopt-jit explain 'x % 100 == 0'             the candidates and the winner
 
-Exit status: 0 on success, 1 for a wrong result, 2 for bad usage or input.";
+A target's name stands for its base instruction set, and x86_64 for Linux with x86-64-v3, so the
+output is the same on every host.
+
+Exit status: 0 on success; 1 for a wrong result, a trap or a time-out; otherwise 2 for bad usage, bad
+input, or code that cannot run here.";
 
 const EXPRESSIONS: &str = "\
 Expressions:
@@ -49,11 +54,11 @@ struct Arguments {
     files: Vec<PathBuf>,
 
     /// x86_64, aarch64, native or a triple; repeatable [default: x86_64 and aarch64; native for
-    /// --run and --emit clif]
+    /// --run, --bench and --emit clif]
     #[arg(long = "target", value_name = "TARGET", global = true)]
     targets: Vec<Target>,
 
-    /// What to print [default: asm, or nothing with --run and --verify]
+    /// What to print [default: asm, or nothing with --run, --bench and --verify]
     #[arg(long)]
     emit: Option<Emit>,
 
@@ -68,12 +73,17 @@ struct Arguments {
     #[arg(long)]
     run: bool,
 
+    /// Time the calls of the `; run:` lines, stock beside remopt, with your rights. The work should
+    /// be in a loop, since one divide is too short to measure
+    #[arg(long)]
+    bench: bool,
+
     /// How long one `; run:` line may take
     #[arg(long, value_name = "SECONDS", default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
     timeout: u32,
 
     /// Prove each rewrite, run its machine code against true division, and run each edited
-    /// function before and after
+    /// function before and after. A terminal shows the progress
     #[arg(long)]
     verify: bool,
 
@@ -130,8 +140,12 @@ pub fn main() -> ExitCode {
             explain::explain(&expression.join(" "), &targets, &choices.options(), &mut console)
         }
         None => Job {
-            emit: arguments.emit.or((!arguments.run && !arguments.verify).then_some(Emit::Asm)),
-            run: arguments.run.then(|| Duration::from_secs(arguments.timeout.into())),
+            emit: arguments
+                .emit
+                .or((!arguments.run && !arguments.bench && !arguments.verify).then_some(Emit::Asm)),
+            run: arguments.run,
+            bench: arguments.bench,
+            limit: Duration::from_secs(arguments.timeout.into()),
             verify: arguments.verify,
             targets,
             all: arguments.all,

@@ -12,7 +12,7 @@ use crate::input::{self, Source};
 use crate::target::Target;
 use crate::verify::Verifier;
 use crate::view::{Emit, View};
-use crate::{run, still_dividing};
+use crate::{bench, load, run, still_dividing};
 
 pub struct Job {
     /// Empty if the user named none.
@@ -21,8 +21,10 @@ pub struct Job {
     pub emit: Option<Emit>,
     /// Whether the views show the functions without a site.
     pub all: bool,
-    /// The time limit of a run line, if they are to run.
-    pub run: Option<Duration>,
+    pub run: bool,
+    pub bench: bool,
+    /// The time limit of a run line.
+    pub limit: Duration,
     pub verify: bool,
 }
 
@@ -40,7 +42,7 @@ impl Job {
         let executed =
             if self.targets.is_empty() { &[Target::native()][..] } else { &self.targets };
         let uses =
-            [(self.emit.is_some() || self.verify, &shown[..]), (self.run.is_some(), executed)];
+            [(self.emit.is_some() || self.verify, &shown[..]), (self.run || self.bench, executed)];
         let mut said = HashSet::new();
         let mut view = self.emit.map(|emit| View::new(emit, self.all));
         let mut verifier = self.verify.then(|| Verifier::new(&self.targets));
@@ -74,8 +76,16 @@ impl Job {
                 view.record(obeyed);
                 view.add(&source, &shown, &options, console)?;
             }
-            if let Some(limit) = self.run {
-                run::run(&source, &self.targets, &options, limit, console)?;
+            let lines = if self.run || self.bench {
+                load::lines_to_run(&source, console)
+            } else {
+                Vec::new()
+            };
+            if self.run && !lines.is_empty() {
+                run::run(&source, &lines, &self.targets, &options, self.limit, console)?;
+            }
+            if self.bench && !lines.is_empty() {
+                bench::bench(&source, &lines, &self.targets, &options, self.limit, console)?;
             }
             if let Some(verifier) = &mut verifier {
                 verifier.add(&source, (number, count), &options, console)?;

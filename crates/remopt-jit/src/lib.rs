@@ -30,9 +30,12 @@ pub mod target;
 #[doc(hidden)]
 pub mod verify;
 
+mod bench;
 mod choices;
 mod command;
 mod console;
+mod load;
+mod measure;
 mod mistakes;
 mod rejection;
 mod run;

@@ -1,5 +1,7 @@
 //! What Cranelift calls where the processor lacks an instruction.
 
+use super::timer;
+
 macro_rules! float_function {
     ($ty:ty, $method:ident $(, $extra:ident)*) => {{
         extern "C" fn call(value: $ty $(, $extra: $ty)*) -> $ty {
@@ -24,6 +26,7 @@ pub(super) fn address(name: &str) -> Option<*const u8> {
         "%FmaF64" => float_function!(f64, mul_add, factor, addend),
         #[cfg(target_arch = "x86_64")]
         "%X86Pshufb" => x86::shuffle_bytes as *const u8,
+        timer::CLOCK => timer::nanoseconds as *const u8,
         _ => return None,
     })
 }

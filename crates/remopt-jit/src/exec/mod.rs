@@ -15,6 +15,7 @@ mod process;
 pub(crate) mod protocol;
 mod runnable;
 mod slots;
+mod timer;
 mod trusted;
 pub(crate) mod worker;
 

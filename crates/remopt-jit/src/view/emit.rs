@@ -17,15 +17,16 @@ use crate::target::Target;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Emit {
-    /// Stock Cranelift beside remopt
+    /// Stock Cranelift beside remopt, for each function with a site
     Asm,
-    /// The rewritten input, for one target
+    /// The rewritten input for one target, with its header, its run lines and the comments around
+    /// its functions
     Clif,
-    /// One line for each site
+    /// One line for each site, and totals. It compiles the functions without a site too
     Summary,
     /// The report, for tools
     Json,
-    /// The report, for a pull request
+    /// A pull-request comment: a table of sites, with listings up to 60,000 characters
     Markdown,
 }
 
