@@ -101,7 +101,8 @@ pub const CASES: &[Case] = &[
     ),
     (
         "a call with many signed remainders",
-        "<v#0 = iadd v0, v1  v#1 = srem v#0, v2  v#2 = iadd v#1, v2> call fn1(<v#1,> v0)
+        "<v#9 = iconst.i32 #  v#0 = bxor v0, v#9
+          v#1 = srem v#0, v2  v#2 = iadd v#1, v2> call fn1(<v#1,> v0)
             call fn1(<v#2,> v0)  return v0",
     ),
     (

@@ -49,7 +49,8 @@ pub const CASES: &[Case] = &[
     (
         "loops inside one another",
         "jump block10
-        <block#: v#1 = iadd.i32 v0, v1  v#0 = urem v#1, v1  brif v#0, block$, block@
+        <block#: v#2 = iconst.i32 #  v#3 = bxor.i32 v0, v#2  v#1 = iadd v#3, v1
+            v#0 = urem v#1, v1  brif v#0, block$, block@
         block&: brif v0, block#, block@>
         block#: jump block@
         block^: return v0",
@@ -65,7 +66,8 @@ pub const CASES: &[Case] = &[
     (
         "loops inside one another that all end at one block",
         "jump block10
-        <block#: v#1 = iadd.i32 v0, v1  v#0 = urem v#1, v1  brif v#0, block$, block1>
+        <block#: v#2 = iconst.i32 #  v#3 = bxor.i32 v0, v#2  v#1 = iadd v#3, v1
+            v#0 = urem v#1, v1  brif v#0, block$, block1>
         block#: br_table v0, block1, [<block#,> block1]
         block1: return v0",
     ),

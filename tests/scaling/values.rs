@@ -32,9 +32,17 @@ pub const CASES: &[Case] = &[
     ),
     (
         "a join of many floored remainders",
-        "<v#0 = iadd v0, v1  v#1 = srem v#0, v2  v#2 = iadd v#1, v2>
+        "<v#9 = iconst.i32 #  v#0 = bxor v0, v#9
+          v#1 = srem v#0, v2  v#2 = iadd v#1, v2>
         v5 = icmp slt v101, v3  brif v5, block1(<v#2,> v0), block1(<v#1,> v0)
         block1(<v#3: i32,> v6: i32): call fn1(<v#3,> v6)  return v6",
+    ),
+    (
+        "a way to a floored remainder with many parameters",
+        "v5 = srem v0, v2  v6 = icmp slt v5, v3  brif v6, block1(<v3,> v5), block3(v5)
+        block1(<v#0: i32,> v10: i32): jump block2(<v#0,> v10)
+        block2(<v#1: i32,> v11: i32): v12 = iadd v11, v2  jump block3(v12)
+        block3(v13: i32): return v13",
     ),
     (
         "many floored quotients of one numerator",
@@ -70,7 +78,8 @@ pub const CASES: &[Case] = &[
     ),
     (
         "a call with many arguments",
-        "<v#0 = iadd v0, v1  v#1 = urem v#0, v2> call fn1(<v#1,> v0)  return v0",
+        "<v#9 = iconst.i32 #  v#0 = bxor v0, v#9
+          v#1 = urem v#0, v2> call fn1(<v#1,> v0)  return v0",
     ),
     (
         "many guards in one block",
