@@ -1,13 +1,11 @@
 //! 128-bit sequences compile for Pulley, which lacks many 128-bit instructions, and run right there.
 
-use std::ptr::NonNull;
-
 use cranelift_codegen::settings::OptLevel;
-use pulley_interpreter::interp::{DoneReason, RegType, Val, Vm};
 use remopt_core::arith::bits::IntType;
-use remopt_jit::compile::{Options, compile};
+use remopt_jit::compile::Options;
+use remopt_jit::exec::{Entry, Image, Interpreted};
 
-use crate::support::{parse, run_pass};
+use crate::support::{isa, parse, run_pass};
 
 const VALUES: [u128; 9] = [
     1,
@@ -25,27 +23,19 @@ fn words(value: u128) -> [u64; 2] {
     [value as u64, (value >> 64) as u64]
 }
 
-fn bytecode(text: &str, options: Options) -> Vec<u8> {
-    let builder = cranelift_codegen::isa::lookup_by_name("pulley64").unwrap();
-    let isa = builder.finish(options.flags(&[]).unwrap()).unwrap();
+fn load(text: &str, options: Options) -> (Interpreted, Entry) {
+    let isa = isa(&"pulley64".parse().unwrap(), &options);
     let mut func = parse(text).remove(0);
     run_pass(&mut options.pass(&*isa), &mut func);
-    let context = compile(func, &*isa).unwrap_or_else(|error| panic!("{error}\n{text}"));
-    context.compiled_code().unwrap().code_buffer().to_vec()
+    let mut image = Image::new(isa);
+    let entry = image.define_callable(func).unwrap_or_else(|error| panic!("{error}\n{text}"));
+    (Interpreted::new(&image).unwrap(), entry)
 }
 
-fn call(code: &[u8], n: u128, d: u128) -> u128 {
-    let arguments: Vec<Val> = [n, d].into_iter().flat_map(words).map(Val::from).collect();
-    let mut vm = Vm::new().unwrap();
-    #[allow(unsafe_code)]
-    // SAFETY: Cranelift compiled the code for this signature, and it touches only its own stack.
-    let done = unsafe { vm.call(NonNull::from(code).cast(), &arguments, [RegType::XReg; 2]) };
-    let DoneReason::ReturnToHost(results) = done else { panic!("it trapped") };
-    let word = |(result, shift): (Val, u32)| match result {
-        Val::XReg(register) => u128::from(register.get_u64()) << shift,
-        _ => unreachable!(),
-    };
-    results.zip([0, 64]).map(word).sum()
+fn call((code, entry): &(Interpreted, Entry), n: u128, d: u128) -> u128 {
+    let arguments: Vec<u128> = [n, d].into_iter().flat_map(words).map(u128::from).collect();
+    let results = code.call(*entry, &arguments).unwrap();
+    results[1] << 64 | results[0]
 }
 
 /// `divisor` defines `v5`. The loop runs once, and lets a reciprocal leave it.
@@ -76,7 +66,7 @@ fn every_128_bit_divide_runs() {
         for operation in ["urem", "srem", "udiv", "sdiv"] {
             let ty = IntType { width: 128, signed: operation.starts_with('s') };
             let check = |divisor: &str, divisors: &[u128]| {
-                let code = bytecode(&function(operation, divisor), options);
+                let code = load(&function(operation, divisor), options);
                 for (n, &d) in VALUES.into_iter().flat_map(|n| divisors.iter().map(move |d| (n, d)))
                 {
                     let is_remainder = operation.ends_with("rem");

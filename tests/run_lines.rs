@@ -105,8 +105,6 @@ fn what_cannot_run_is_bad_input() {
         "function %f() -> i8 {\nfn0 = %exit() -> i8\nblock0:\nv0 = call fn0()\nreturn v0\n}\n; run";
     piped(&["--run"], external).fails(2, &["%f refers to %exit, which is not defined"]);
     piped(&["--run"], format!("target s390x\n{BUCKET}")).fails(2, &["for other architectures"]);
-    piped(&["--run", "--target", "riscv64gc-unknown-linux-gnu"], BUCKET)
-        .fails(2, &["only x86_64 and aarch64"]);
     let output = piped(&["--run"], format!("{BUCKET}; run: %bucket(1, 2) == 1"))
         .fails(2, &["<stdin>:8:", "%bucket(i32) -> i32"]);
     assert_contains(&output.stdout, &["1 run line passed"]);
@@ -151,7 +149,8 @@ fn any_system_runs_or_is_refused() {
         "x86_64-unknown-linux-gnux32",
         "aarch64-unknown-linux-gnu_ilp32",
         "aarch64_be-unknown-linux-gnu",
-        "s390x-unknown-linux-gnu",
+        "pulley32",
+        "pulley64be",
     ] {
         for check in ["--run", "--verify"] {
             piped(&[check, "--target", triple], &narrow).fails(2, &["error"]);

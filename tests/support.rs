@@ -40,12 +40,22 @@ pub fn skip(why: &str) {
 
 /// x86_64 and aarch64, as far as this machine can run them.
 pub fn runnable_targets() -> Vec<Target> {
+    runnable(Target::or_both(&[]))
+}
+
+/// The other back ends in the same way. The extensions of riscv64 change the pass's code.
+pub fn other_runnable_targets() -> Vec<Target> {
+    let names = ["riscv64", "riscv64 has_zba has_zbb has_zbs", "s390x", "pulley64"];
+    runnable(names.map(|name| name.parse().unwrap()).into())
+}
+
+fn runnable(targets: Vec<Target>) -> Vec<Target> {
     let runs = |target: &Target| {
-        check_runnable(target, &*isa(target, &Options::default()))
+        check_runnable(target, &isa(target, &Options::default()))
             .map_err(|why| skip(&why.to_string()))
             .is_ok()
     };
-    Target::or_both(&[]).into_iter().filter(runs).collect()
+    targets.into_iter().filter(runs).collect()
 }
 
 pub fn shared(path: &str) -> Option<PathBuf> {

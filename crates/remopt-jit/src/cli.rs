@@ -53,7 +53,8 @@ struct Arguments {
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
 
-    /// x86_64, aarch64, native or a triple; repeatable [default: x86_64 and aarch64; native for
+    /// x86_64, aarch64, riscv64, s390x, pulley64, native or a triple, perhaps with features, as in
+    /// 'riscv64 has_zbb'; repeatable [default: x86_64 and aarch64; native for
     /// --run, --bench and --emit clif]
     #[arg(long = "target", value_name = "TARGET", global = true)]
     targets: Vec<Target>,

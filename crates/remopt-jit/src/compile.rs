@@ -66,7 +66,16 @@ impl Options {
 /// The returned context holds the compiled code.
 pub fn compile(func: Function, isa: &dyn TargetIsa) -> Result<Context> {
     let mut context = Context::for_function(func);
-    context.set_disasm(!crate::disassemble::decodes(isa));
+    context.set_disasm(crate::disassemble::may_need_text(isa));
+    compile_in(context, isa)
+}
+
+/// The same for code that is never listed, which is quicker.
+pub(crate) fn compile_without_text(func: Function, isa: &dyn TargetIsa) -> Result<Context> {
+    compile_in(Context::for_function(func), isa)
+}
+
+fn compile_in(mut context: Context, isa: &dyn TargetIsa) -> Result<Context> {
     let compiled = contain(|| {
         context.compile(isa, &mut ControlPlane::default()).map(drop).map_err(|error| error.inner)
     });

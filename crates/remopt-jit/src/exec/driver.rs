@@ -15,6 +15,8 @@ pub(super) fn add_trap_handler(image: &mut Image, machine: &Machine) -> Result<E
         block0(v0: i32, v1: i64):
             v2 = iconst.i64 16          ; si_addr
             v3 = iadd v1, v2
+            v10 = load.i64 v3
+            store little v10, v3
             v4 = iconst.i64 1
             v5 = iconst.i64 8
             v6 = iconst.i64 {write}
@@ -34,7 +36,7 @@ pub(super) fn add_trap_handler(image: &mut Image, machine: &Machine) -> Result<E
             v3 = iconst.i64 0
             store v1, v0
             store v2, v0+8
-            store v1, v0+16
+            store v3, v0+16         ; The handler never returns, so it needs no restorer.
             store v3, v0+24
             v4 = iconst.i64 4           ; SIGILL
             v5 = iconst.i64 8           ; SIGFPE, and the size of the mask
@@ -96,10 +98,10 @@ pub(super) fn add_main(
             v2 = iconst.i64 {scratch}
             v3 = iconst.i64 32
             call fn0(v0, v1, v2, v3)
-            v4 = load.i64 v2
-            v5 = load.i64 v2+8
-            v6 = load.i64 v2+16
-            v7 = load.i64 v2+24
+            v4 = load.i64 little v2
+            v5 = load.i64 little v2+8
+            v6 = load.i64 little v2+16
+            v7 = load.i64 little v2+24
             v8 = iconst.i64 {arguments}
             call fn0(v0, v1, v8, v6)
             v9 = iconst.i64 {reply}

@@ -1,13 +1,13 @@
 //! An image as a static Linux executable, so that no cross linker or C library is needed.
 
-use std::collections::HashMap;
-
-use anyhow::{Context as _, Result};
+use anyhow::Result;
+use cranelift_codegen::ir;
 use object::write::elf::{FileHeader, ProgramHeader, Writer};
 use object::{Endianness, elf};
 
 use super::driver;
 use super::image::{Image, Reference, Unit};
+use super::link;
 use super::machine::Machine;
 
 const CODE: u64 = 0x1000_0000;
@@ -19,31 +19,17 @@ pub(super) const BUFFER_SIZE: u64 = 4 << 20;
 /// Adds the driver to the image, and returns the executable with the address of each unit.
 pub(super) fn link(image: &mut Image, machine: &Machine) -> Result<(Vec<u8>, Vec<u64>)> {
     driver::add_main(image, machine, SCRATCH, BUFFER_SIZE)?;
-    let references =
-        vec![Reference { offset: machine.start.1, name: "%remopt_main".into(), addend: 0 }];
-    image.units.push(Unit { references, ..Unit::from_bytes("%remopt_start", machine.start.0) });
+    let (start, (code, offset)) = (image.units.len(), machine.start);
+    let main = Reference { offset, name: "%remopt_main".into(), addend: 0, is_relative: false };
+    image.units.push(Unit { references: vec![main], ..Unit::from_bytes("%remopt_start", code) });
+    let (code, addresses) = link::link(&image.units, CODE, image.isa.endianness())?;
 
-    let (mut code, mut addresses) = (Vec::new(), Vec::new());
-    for unit in &image.units {
-        code.resize(code.len().next_multiple_of(unit.alignment as usize), 0);
-        addresses.push(CODE + code.len() as u64);
-        code.extend(&unit.code);
-    }
-    let by_name: HashMap<&str, u64> =
-        image.units.iter().map(|unit| unit.name.as_str()).zip(addresses.iter().copied()).collect();
-    for (unit, address) in image.units.iter().zip(&addresses) {
-        for Reference { offset, name, addend } in &unit.references {
-            let target = by_name
-                .get(name.as_str())
-                .with_context(|| format!("{} refers to {name}, which is not defined", unit.name))?;
-            let place = (address - CODE) as usize + *offset as usize;
-            code[place..place + 8]
-                .copy_from_slice(&target.wrapping_add_signed(*addend).to_le_bytes());
-        }
-    }
-
+    let endianness = match image.isa.endianness() {
+        ir::Endianness::Little => Endianness::Little,
+        ir::Endianness::Big => Endianness::Big,
+    };
     let mut file = Vec::new();
-    let mut writer = Writer::new(Endianness::Little, true, &mut file);
+    let mut writer = Writer::new(endianness, true, &mut file);
     writer.reserve_file_header();
     writer.reserve_program_headers(2);
     let code_offset = writer.reserve(code.len(), PAGE as usize) as u64;
@@ -52,7 +38,7 @@ pub(super) fn link(image: &mut Image, machine: &Machine) -> Result<(Vec<u8>, Vec
         abi_version: 0,
         e_type: elf::ET_EXEC,
         e_machine: machine.elf_machine,
-        e_entry: by_name["%remopt_start"],
+        e_entry: addresses[start],
         e_flags: 0,
     })?;
     writer.write_align_program_headers();

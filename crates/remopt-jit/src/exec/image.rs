@@ -10,7 +10,8 @@ use cranelift_codegen::ir::{ExternalName, Function, GlobalValueData, Signature};
 use cranelift_codegen::isa::OwnedTargetIsa;
 use serde::{Deserialize, Serialize};
 
-use crate::compile::compile;
+use super::traps::Traps;
+use crate::compile::compile_without_text;
 
 /// The bytes of one value in the buffers of an entry.
 pub(super) const SLOT: usize = 16;
@@ -22,22 +23,17 @@ pub(super) struct Unit {
     pub alignment: u64,
     pub references: Vec<Reference>,
     #[serde(skip)]
-    pub traps: Vec<(u64, Trap)>,
+    pub traps: Traps,
 }
 
-/// Eight bytes that take the address of a unit.
+/// A place in the code that takes the address of a unit.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Reference {
     pub offset: u32,
     pub name: String,
     pub addend: i64,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Trap {
-    pub code: cranelift_codegen::ir::TrapCode,
-    pub function: String,
-    pub srcloc: cranelift_codegen::ir::SourceLoc,
+    /// Pulley adds the distance to four bytes. Otherwise eight take the address itself.
+    pub is_relative: bool,
 }
 
 /// A way to call one function.
@@ -68,7 +64,7 @@ impl Unit {
             code: code.into(),
             alignment: 16,
             references: Vec::new(),
-            traps: Vec::new(),
+            traps: Traps::default(),
         }
     }
 }
@@ -86,9 +82,11 @@ impl Image {
     /// Compiles a function as it is, and returns the names that it refers to.
     pub fn define(&mut self, mut func: Function) -> Result<Vec<String>> {
         // Far calls need only absolute addresses, which keeps loading simple.
+        // On Pulley a far call is one to the host, so there they are near.
+        let is_pulley = self.isa.name().starts_with("pulley");
         // Nothing patches a call here, so a patchable one is an ordinary one.
         for callee in func.dfg.ext_funcs.values_mut() {
-            (callee.colocated, callee.patchable) = (false, false);
+            (callee.colocated, callee.patchable) = (is_pulley, false);
         }
         for value in func.global_values.values_mut() {
             if let GlobalValueData::Symbol { colocated, .. } = value {
@@ -96,14 +94,17 @@ impl Image {
             }
         }
         let name = func.name.to_string();
-        let context = compile(func, &*self.isa)?;
-        let buffer = &context.compiled_code().context("the function is not compiled")?.buffer;
+        let context = compile_without_text(func, &*self.isa)?;
+        let code = context.compiled_code().context("the function is not compiled")?;
+        let buffer = &code.buffer;
         let mut unit = Unit {
             alignment: buffer.alignment.max(64).into(),
+            traps: Traps::new(code),
             ..Unit::from_bytes(&name, buffer.data())
         };
         for reloc in buffer.relocs() {
-            ensure!(reloc.kind == Reloc::Abs8, "it needs a relocation of kind {:?}", reloc.kind);
+            let (kind, is_relative) = (reloc.kind, reloc.kind == Reloc::PulleyPcRel);
+            ensure!(is_relative || kind == Reloc::Abs8, "it needs a relocation of kind {kind:?}");
             let (name, addend) = match &reloc.target {
                 FinalizedRelocTarget::ExternalName(callee) => (symbol(&context.func, callee), 0),
                 FinalizedRelocTarget::Func(offset) => (name.clone(), i64::from(*offset)),
@@ -112,18 +113,8 @@ impl Image {
                 offset: reloc.offset,
                 name,
                 addend: addend + reloc.addend,
+                is_relative,
             });
-        }
-        let srclocs = buffer.get_srclocs_sorted();
-        for trap in buffer.traps() {
-            let around = srclocs
-                .get(srclocs.partition_point(|span| span.end <= trap.offset))
-                .filter(|span| span.start <= trap.offset);
-            let srcloc = around.map(|span| span.loc).unwrap_or_default();
-            unit.traps.push((
-                trap.offset.into(),
-                Trap { code: trap.code, function: name.clone(), srcloc },
-            ));
         }
         let names = unit.references.iter().map(|reference| reference.name.clone()).collect();
         self.units.push(unit);
@@ -192,7 +183,11 @@ impl Image {
             // The buffer is reused, so the rest of the slot is cleared.
             let slot = SLOT * index;
             writeln!(call, "store notrap v12, v4+{slot} store notrap v12, v4+{}", slot + 8)?;
-            writeln!(call, "store notrap little {result}, v4+{slot}")?;
+            // Pulley's store of 128 bits ignores its offset.
+            let [offset, address] =
+                [0, 1].map(|each| 20 + entry.parameters + entry.results + 2 * index + each);
+            writeln!(call, "v{offset} = iconst.i64 {slot} v{address} = iadd v4, v{offset}")?;
+            writeln!(call, "store notrap little {result}, v{address}")?;
         }
         // The caller does not know that a register is pinned, and expects it back.
         let (save, restore) = match self.isa.flags().enable_pinned_reg() {

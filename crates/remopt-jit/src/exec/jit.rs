@@ -34,7 +34,7 @@ impl Loaded {
             units.iter().map(|unit| unit.name.as_str()).zip(ids.iter().copied()).collect();
         for (unit, &id) in units.iter().zip(&ids) {
             let mut relocs = Vec::new();
-            for Reference { offset, name, addend } in &unit.references {
+            for Reference { offset, name, addend, .. } in &unit.references {
                 if !by_name.contains_key(name.as_str()) {
                     libcalls::address(name).with_context(|| {
                         format!("{} refers to {name}, which is not defined", unit.name)

@@ -1,8 +1,6 @@
 //! The architectures whose code can run as a Linux executable.
 
-use std::path::PathBuf;
-
-use anyhow::{Context as _, Result, bail};
+use anyhow::{Result, bail};
 use object::elf;
 use target_lexicon::Architecture;
 
@@ -52,18 +50,43 @@ impl Machine {
                 exit: 94,
                 sigaction: 134,
             },
-            other => bail!("only x86_64 and aarch64 code can be emulated, not {other}"),
+            Architecture::Riscv64(_) => Self {
+                emulator: "qemu-riscv64",
+                elf_machine: elf::EM_RISCV,
+                // mv a7, a4; ecall; ret
+                syscall: &[0x93, 0x08, 0x07, 0x00, 0x73, 0x00, 0x00, 0x00, 0x67, 0x80, 0x00, 0x00],
+                // auipc t0, 0; ld t0, 16(t0); jalr t0
+                start: (
+                    &[
+                        0x97, 0x02, 0x00, 0x00, 0x83, 0xb2, 0x02, 0x01, 0xe7, 0x80, 0x02, 0x00, 0,
+                        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+                    ],
+                    16,
+                ),
+                read: 63,
+                write: 64,
+                exit: 94,
+                sigaction: 134,
+            },
+            Architecture::S390x => Self {
+                emulator: "qemu-s390x",
+                elf_machine: elf::EM_S390,
+                // lgr r1, r6; svc 0; br r14
+                syscall: &[0xb9, 0x04, 0x00, 0x16, 0x0a, 0x00, 0x07, 0xfe],
+                // aghi r15, -160; bras r1, past the address; lg r1, 0(r1); basr r14, r1
+                start: (
+                    &[
+                        0xa7, 0xfb, 0xff, 0x60, 0xa7, 0x15, 0x00, 0x06, 0, 0, 0, 0, 0, 0, 0, 0,
+                        0xe3, 0x10, 0x10, 0x00, 0x00, 0x04, 0x0d, 0xe1,
+                    ],
+                    8,
+                ),
+                read: 3,
+                write: 4,
+                exit: 248,
+                sigaction: 174,
+            },
+            other => bail!("{other} code cannot be emulated"),
         })
     }
-}
-
-/// The emulator on the `PATH`.
-pub(super) fn emulator(machine: &Machine) -> Result<PathBuf> {
-    let (name, path) = (machine.emulator, std::env::var_os("PATH").unwrap_or_default());
-    let mut places = std::env::split_paths(&path)
-        .flat_map(|folder| [folder.join(name), folder.join(format!("{name}-static"))]);
-    let found = places.find(|place| place.is_file());
-    Ok(std::path::absolute(found.with_context(|| {
-        format!("{name} was not found; install qemu-user (apt-get install qemu-user)")
-    })?)?)
 }

@@ -1,7 +1,7 @@
 //! An image in a child process, which is started again after a trap or a time-out.
 
 use std::fmt;
-use std::io::{self, BufRead, BufReader, Read, Write};
+use std::io::{self, BufRead, BufReader, Write};
 use std::path::PathBuf;
 use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -12,9 +12,11 @@ use tempfile::TempDir;
 
 use super::driver;
 use super::elf::{self, BUFFER_SIZE};
-use super::image::{Entry, Image, SLOT, Trap};
-use super::machine::{Machine, emulator};
-use super::protocol::{WORKER, slots_from_bytes, slots_to_bytes};
+use super::emulator::Emulator;
+use super::image::{Entry, Image, SLOT};
+use super::machine::Machine;
+use super::protocol::{Reply, Stop, WORKER, exchange};
+use super::traps::Trap;
 use crate::target::Target;
 
 #[derive(Debug)]
@@ -56,10 +58,15 @@ pub struct Process {
 }
 
 enum Launch {
-    /// This program again. The entry installs the trap handler, where there is one.
-    Worker(Option<Entry>),
+    Worker {
+        /// A `remopt-jit`.
+        program: PathBuf,
+        is_pulley: bool,
+        /// Installs the trap handler, where there is one.
+        watch: Option<Entry>,
+    },
     Executable {
-        emulator: Option<PathBuf>,
+        emulator: Option<Emulator>,
         addresses: Vec<u64>,
     },
 }
@@ -80,22 +87,24 @@ impl Drop for Running {
 }
 
 impl Process {
-    /// Host code runs through `cranelift-jit` in a second `remopt-jit`, so only the command can use this.
-    pub(crate) fn new(target: &Target, mut image: Image) -> Result<Self> {
-        if !target.is_host() {
+    /// The code of the host and of Pulley runs in a worker, for which `program` is a `remopt-jit`.
+    pub fn new(target: &Target, mut image: Image, program: PathBuf) -> Result<Self> {
+        let is_pulley = target.is_pulley();
+        if !target.is_host() && !is_pulley {
             return Self::standalone(target, image);
         }
         let machine = Machine::of(target).ok().filter(|_| cfg!(target_os = "linux"));
         let watch =
             machine.map(|machine| driver::add_trap_handler(&mut image, &machine)).transpose()?;
-        Ok(Self { image, launch: Launch::Worker(watch), folder: TempDir::new()?, running: None })
+        let launch = Launch::Worker { program, is_pulley, watch };
+        Ok(Self { image, launch, folder: TempDir::new()?, running: None })
     }
 
     /// Runs the image as an executable of its own.
     pub fn standalone(target: &Target, mut image: Image) -> Result<Self> {
         let machine = Machine::of(target)?;
         let emulator = (!target.is_host() || !cfg!(target_os = "linux"))
-            .then(|| emulator(&machine))
+            .then(|| Emulator::find(&machine, &*image.isa))
             .transpose()?;
         let (file, addresses) = elf::link(&mut image, &machine)?;
         let folder = TempDir::new()?;
@@ -112,17 +121,17 @@ impl Process {
     }
 
     fn start(&self) -> Result<Running> {
-        let program = self.folder.path().join("program");
-        let (command, arguments): (PathBuf, Option<PathBuf>) = match &self.launch {
-            Launch::Worker(_) => (std::env::current_exe()?, Some(WORKER.into())),
-            Launch::Executable { emulator: Some(emulator), .. } => {
-                (emulator.clone(), Some(program))
+        let executable = self.folder.path().join("program");
+        let mut command = match &self.launch {
+            Launch::Worker { program, .. } => {
+                let mut command = Command::new(program);
+                command.arg(WORKER);
+                command
             }
-            Launch::Executable { emulator: None, .. } => (program, None),
+            Launch::Executable { emulator: Some(emulator), .. } => emulator.command(&executable),
+            Launch::Executable { emulator: None, .. } => Command::new(executable),
         };
-        let mut command = Command::new(command);
         command
-            .args(arguments)
             .current_dir(&self.folder)
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
@@ -135,10 +144,9 @@ impl Process {
             Running { child, input, output: BufReader::new(output), addresses: Vec::new() };
         match &self.launch {
             Launch::Executable { addresses, .. } => running.addresses.clone_from(addresses),
-            Launch::Worker(watch) => {
-                running
-                    .input
-                    .write_all((serde_json::to_string(&self.image.units)? + "\n").as_bytes())?;
+            Launch::Worker { is_pulley, watch, .. } => {
+                let units = serde_json::to_string(&(is_pulley, &self.image.units))?;
+                running.input.write_all((units + "\n").as_bytes())?;
                 let mut greeting = String::new();
                 running.output.read_line(&mut greeting)?;
                 running.addresses = serde_json::from_str::<Result<_, String>>(&greeting)?
@@ -199,7 +207,9 @@ impl Process {
                 self.running = Some(running);
                 Ok(results)
             }
-            Ok(Reply::Trapped(address)) => Err(self.trap_at(&running.addresses, address)),
+            Ok(Reply::Trapped(stop)) => Err(self
+                .trap_at(&running.addresses, stop)
+                .map_or_else(|| Failure::Crash("an illegal instruction".into()), Failure::Trap)),
             Err(_) => Err(Failure::Crash(
                 running
                     .child
@@ -209,15 +219,17 @@ impl Process {
         }
     }
 
-    fn trap_at(&self, addresses: &[u64], address: u64) -> Failure {
-        let units = self.image.units.iter().zip(addresses);
-        let mut traps = units.flat_map(|(unit, start)| {
-            unit.traps.iter().map(move |(offset, trap)| (start + offset, trap))
-        });
-        match traps.find(|&(place, _)| place == address) {
-            Some((_, trap)) => Failure::Trap(trap.clone()),
-            None => Failure::Crash("an illegal instruction".into()),
-        }
+    fn trap_at(&self, addresses: &[u64], Stop { address, code }: Stop) -> Option<Trap> {
+        let (unit, offset) =
+            self.image.units.iter().zip(addresses).find_map(|(unit, &start)| {
+                let offset =
+                    address.checked_sub(start).filter(|&at| at < unit.code.len() as u64)?;
+                Some((unit, offset as u32))
+            })?;
+        // On s390x Cranelift records a trap on the last byte of its instruction, which has up to six.
+        let reach = if self.image.isa.name() == "s390x" { 5 } else { 0 };
+        let code = unit.traps.code_at(offset, reach).or(code)?;
+        Some(Trap { code, function: unit.name.clone(), srcloc: unit.traps.srcloc_at(offset) })
     }
 }
 
@@ -232,30 +244,4 @@ fn spawn(command: &mut Command) -> io::Result<Child> {
         }
     }
     command.spawn()
-}
-
-enum Reply {
-    Results(Vec<u128>),
-    Trapped(u64),
-}
-
-fn exchange(
-    input: &mut impl Write,
-    output: &mut impl Read,
-    address: u64,
-    entry: Entry,
-    arguments: &[u128],
-) -> io::Result<Reply> {
-    let calls = entry.calls(arguments);
-    let mut results = vec![0; calls * entry.results * SLOT];
-    let header = [address, calls as u64, (arguments.len() * SLOT) as u64, results.len() as u64]
-        .map(u64::to_le_bytes);
-    input.write_all(&[header.as_flattened(), &slots_to_bytes(arguments)].concat())?;
-    let mut status = [0; 8];
-    output.read_exact(&mut status)?;
-    match u64::from_le_bytes(status) {
-        0 => output.read_exact(&mut results)?,
-        address => return Ok(Reply::Trapped(address)),
-    }
-    Ok(Reply::Results(slots_from_bytes(&results)))
 }

@@ -91,7 +91,7 @@ impl Verifier {
         isa: &OwnedTargetIsa,
         console: &mut Console,
     ) -> bool {
-        let Err(why) = check_runnable(target, &**isa) else { return true };
+        let Err(why) = check_runnable(target, isa) else { return true };
         if !self.warned.contains(target) {
             self.warned.push(target.clone());
             let message = format!("machine code for {target} cannot run here: {why}");

@@ -20,7 +20,11 @@ pub(super) fn recipe(plan: &Plan, proved: bool, tested: Option<Tested>, target: 
     } else {
         "the checker cannot decide this recipe".into()
     };
-    let place = if target.is_host() { "on the host" } else { "under the emulator" };
+    let place = match target {
+        _ if target.is_host() => "on the host",
+        _ if target.is_pulley() => "in the interpreter",
+        _ => "under the emulator",
+    };
     match tested {
         Some(Tested::Every(count)) => {
             format!("{proof}; machine code tested on all {count} {place}")
