@@ -8,11 +8,20 @@ mod support;
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use crate::support::{remopt_jit, root, runnable_targets};
+use crate::support::{other_runnable_targets, remopt_jit, root, runnable_targets};
 
 /// These cases rely on what Cranelift's optimiser leaves alone, so they are listed at every level.
 const AT_EVERY_LEVEL: [&str; 6] =
     ["as-written", "chains", "floored-quotients", "pairs", "remainder-128", "tests-in-loops"];
+
+/// The cases that are also listed for another back end: a snapshot's suffix, its target, and the case.
+const ELSEWHERE: [(&str, &str, &str); 5] = [
+    ("riscv64", "riscv64", "divisibility"),
+    ("riscv64", "riscv64", "remainder-32"),
+    ("riscv64-zbb", "riscv64 has_zba has_zbb", "divisibility"),
+    ("s390x", "s390x", "divisibility"),
+    ("s390x", "s390x", "remainder-32"),
+];
 
 fn file_names(folder: &Path) -> BTreeSet<String> {
     folder
@@ -98,6 +107,10 @@ fn snapshots_of(name: &str, path: &str) -> Vec<(String, String)> {
         let at = |level: &str| run(path, &["--opt-level", level]);
         assert_eq!(at("speed_and_size"), at("speed"), "{name}");
     }
+    for (suffix, target, _) in ELSEWHERE.into_iter().filter(|&(.., case)| case == name) {
+        let listings = listings_of(path, &["--target", target]);
+        snapshots.push((format!("{name}-{suffix}"), page(&source, &listings)));
+    }
     snapshots
 }
 
@@ -144,6 +157,19 @@ fn the_run_lines_of_every_case_pass() {
                     assert!(report.contains("passed"), "{name} has no run lines");
                 }
             }
+        }
+    }
+}
+
+#[test]
+fn the_run_lines_of_every_case_pass_on_the_other_back_ends() {
+    for target in other_runnable_targets() {
+        // Pulley has no `bxor.i128`, which that case's own code holds.
+        let compiles =
+            |(name, _): &(String, String)| !target.is_pulley() || name != "quotients-128";
+        for (name, path) in cases().into_iter().filter(compiles) {
+            let report = run(&path, &["--run", "--target", &target.to_string()]);
+            assert!(report.contains("passed"), "{name} has no run lines");
         }
     }
 }

@@ -33,16 +33,6 @@ fn the_level_comes_from_the_option_then_the_file() {
 }
 
 #[test]
-fn other_targets_get_the_cautious_table() {
-    for triple in ["riscv64gc-unknown-linux-gnu", "s390x-unknown-linux-gnu"] {
-        assert_contains(
-            &piped(&["--target", triple], BUCKET).success(),
-            &["u32 % 95: quotient", "remopt: "],
-        );
-    }
-}
-
-#[test]
 fn tuning_changes_the_choice() {
     let summary = |core| {
         piped(&["--emit", "summary", "--target", "aarch64", "--tune", core], BUCKET).success()

@@ -1,4 +1,4 @@
-//! Emitted machine code against true division, on both architectures.
+//! Emitted machine code against true division, on every back end.
 
 use cranelift_codegen::ir::Opcode;
 use cranelift_codegen::settings::OptLevel;
@@ -17,7 +17,7 @@ use remopt_jit::target::Target;
 use remopt_jit::verify::machine::Subject;
 use remopt_jit::verify::samples::{self, edges, random};
 
-use crate::support::{STRATEGIES, isa, parse, run_pass, runnable_targets};
+use crate::support::{STRATEGIES, isa, other_runnable_targets, parse, run_pass, runnable_targets};
 
 const DIVISIBLE: Want = Want::Test(Cond::Eq, 0);
 
@@ -113,7 +113,10 @@ fn check(target: &Target, options: Options, questions: &[Question]) {
         let divides = opcodes.any(|opcode| {
             matches!(opcode, Opcode::Urem | Opcode::Srem | Opcode::Udiv | Opcode::Sdiv)
         });
-        assert!(!divides || options.opt_level != Some(OptLevel::None), "{question} still divides");
+        // On Pulley a divide is often the cheapest.
+        let is_forced = options.opt_level == Some(OptLevel::None)
+            && (!target.is_pulley() || options.strategy != Strategy::Auto);
+        assert!(!divides || !is_forced, "{question} still divides");
         image.define_callable(func).unwrap()
     };
     let entries: Vec<_> = questions.iter().enumerate().map(&mut define).collect();
@@ -157,6 +160,17 @@ fn check_everywhere(questions: &[Question]) {
                     questions,
                 );
             }
+        }
+    }
+    for target in other_runnable_targets() {
+        for (strategy, level) in
+            [(Strategy::Auto, OptLevel::Speed), (Strategy::Direct, OptLevel::None)]
+        {
+            check(
+                &target,
+                Options { strategy, opt_level: Some(level), ..Options::default() },
+                questions,
+            );
         }
     }
 }
@@ -241,9 +255,21 @@ fn shaped(width: u32, wants: &[Want]) -> Vec<Question> {
     all
 }
 
-/// Also the candidates that no table picks today.
 #[test]
 fn every_candidate_of_every_method() {
+    check_every_candidate(&runnable_targets());
+}
+
+#[test]
+fn every_candidate_on_the_other_back_ends() {
+    let mut targets = other_runnable_targets();
+    // Extensions change only how a rotation is written, and the tests above cover both ways.
+    targets.retain(|target| !target.to_string().contains("has_"));
+    check_every_candidate(&targets);
+}
+
+/// Also the candidates that no table picks today.
+fn check_every_candidate(targets: &[Target]) {
     let wants = [
         Want::Remainder,
         Want::Quotient,
@@ -251,9 +277,8 @@ fn every_candidate_of_every_method() {
         DIVISIBLE,
         Want::Test(Cond::Sgt, 1),
     ];
-    for (target, width) in runnable_targets()
-        .iter()
-        .flat_map(|target| [8, 16, 32, 64, 128].map(|width| (target, width)))
+    for (target, width) in
+        targets.iter().flat_map(|target| [8, 16, 32, 64, 128].map(|width| (target, width)))
     {
         let some = [
             3,
@@ -272,7 +297,8 @@ fn every_candidate_of_every_method() {
         let mut all = Vec::new();
         for mut question in questions(width, &some, &wants).into_iter().chain(shaped(width, &wants))
         {
-            question.setting.in_loop = all.len() % 2 == 0;
+            // That setting hides constants in a `bitrev`, which Pulley lacks and is never asked for.
+            question.setting.in_loop = all.len() % 2 == 0 && !target.is_pulley();
             for candidate in survey(&question, &X86_64)
                 .into_iter()
                 .filter_map(|(_, offers)| offers.ok())

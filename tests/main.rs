@@ -1,6 +1,7 @@
 //! End-to-end tests: the command, and the machine code that comes out of the pass.
 
 mod as_written;
+mod back_ends;
 mod bench;
 mod command;
 mod constant_time;

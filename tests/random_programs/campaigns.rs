@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::mem::discriminant;
 
+use remopt::Strategy;
 use remopt_jit::compile::Options;
 use remopt_jit::target::Target;
 
@@ -18,7 +19,7 @@ use super::write::claim::Claim;
 use super::write::dice::Dice;
 use super::write::writer::{Form, Program};
 use super::{families, variables};
-use crate::support::{isa, runnable_targets};
+use crate::support::{isa, other_runnable_targets, runnable_targets};
 
 fn every_shape(seed: u64, forms: &[Form]) -> Vec<Program> {
     // With one seed for all, every shape would begin with the same choices.
@@ -52,6 +53,24 @@ fn related_sites_behave_as_before() {
         // How sites meet hardly depends on the target, so more programs beat more targets.
         let target = targets.iter().cycle().nth(seed as usize).cloned();
         check_behaviour(&programs, target.as_slice(), seed, each_hoisting);
+    });
+}
+
+/// Each runs alone, and so against references in its own byte order.
+#[test]
+fn programs_behave_as_before_on_the_other_back_ends() {
+    let targets = other_runnable_targets();
+    for_seeds(1, |round| {
+        for (target, seed) in targets.iter().zip(round * targets.len() as u64..) {
+            let mut programs = every_shape(seed, &FORMS);
+            let seeds = seed * 40..(seed + 1) * 40;
+            programs.extend(seeds.flat_map(|seed| [mixed(seed), families::program(seed)]));
+            // Forcing rewrites what the target's costs would leave alone.
+            let forced = Options { strategy: Strategy::Direct, ..forcing() };
+            check_behaviour(&programs, std::slice::from_ref(target), seed, |dice| {
+                [each_hoisting(dice), vec![forced]].concat()
+            });
+        }
     });
 }
 

@@ -135,7 +135,9 @@ pub fn check_behaviour(
 ) {
     let dice = Dice::new(seed);
     let Some(fastest) = targets.iter().max_by_key(|target| target.is_host()) else { return };
-    let expected = predict(fastest, programs, &dice);
+    // No reference with a 128-bit divide compiles for Pulley, which has the host's byte order.
+    let judge = if fastest.is_pulley() { &Target::native() } else { fastest };
+    let expected = predict(judge, programs, &dice);
     let telling = expected.iter().filter(|each| each.checksums.len() >= 20).count();
     assert!(4 * telling > programs.len(), "only {telling} programs end on many inputs");
 

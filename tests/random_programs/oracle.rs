@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use cranelift_codegen::ir::Function;
+use cranelift_codegen::ir::{Function, Opcode, TrapCode};
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::OptLevel;
 use remopt_jit::compile::{Options, compile};
 use remopt_jit::exec::{Entry, Failure, Image, Process};
 use remopt_jit::target::Target;
 
+use super::growth::{divide_width, instructions};
 use super::inputs::{Row, rows};
 use super::write::dice::Dice;
 use super::write::reference::{TOO_LONG, callees, trap_code, trap_number};
@@ -41,7 +42,10 @@ pub fn isa(target: &Target, options: &Options) -> OwnedTargetIsa {
 pub fn with_callees(isa: OwnedTargetIsa) -> Image {
     let mut image = Image::new(isa);
     for callee in cranelift_reader::parse_functions(&callees()).unwrap() {
-        image.define(callee).unwrap();
+        // Only references divide by a call. Pulley cannot compile those callees, nor can s390x once
+        // it optimises them.
+        let is_optional = callee.name.to_string().ends_with("divide");
+        assert!(image.define(callee).is_ok() || is_optional);
     }
     image
 }
@@ -57,7 +61,11 @@ fn load(
         image.entry(&func.name.to_string(), &func.signature)
     };
     let entries = functions.iter().map(define).collect();
-    (Process::standalone(target, image).unwrap(), entries)
+    let process = match target.is_pulley() {
+        true => Process::new(target, image, env!("CARGO_BIN_EXE_remopt-jit").into()),
+        false => Process::standalone(target, image),
+    };
+    (process.unwrap(), entries)
 }
 
 /// Runs the references unoptimised, where every divide of up to 64 bits is the hardware's.
@@ -87,6 +95,13 @@ pub fn predict(target: &Target, programs: &[Program], dice: &Dice) -> Vec<Expect
     programs.iter().zip(entries).map(predict).collect()
 }
 
+/// Cranelift compiles such a divide for Pulley at 32 bits, where `MIN / -1` fails to trap.
+fn has_narrow_sdiv(func: &Function) -> bool {
+    instructions(func).any(|inst| {
+        func.dfg.insts[inst].opcode() == Opcode::Sdiv && divide_width(func, inst) < Some(32)
+    })
+}
+
 /// The position of each function that does not behave as expected, and what it does.
 pub fn faults(
     target: &Target,
@@ -96,10 +111,14 @@ pub fn faults(
     dice: &Dice,
 ) -> Vec<(usize, String)> {
     let (mut process, entries) = load(target, options, functions);
-    let mut fault = |entry: anyhow::Result<Entry>, expected: &Expected| {
+    let compiled = entries.iter().flatten().count();
+    assert!(4 * compiled > functions.len(), "only {compiled} programs compile for {target}");
+    let mut fault = |func: &Function, entry: anyhow::Result<Entry>, expected: &Expected| {
         let Expected { reference, checksums, traps } = expected;
         let entry = match entry {
             Ok(entry) => entry,
+            // Pulley lacks much at 128 bits. `surroundings` tests what must compile there.
+            Err(_) if target.is_pulley() => return None,
             // Cranelift's optimiser makes `umin.i128` of a `select`, and then cannot compile it.
             Err(why) => {
                 let stock = compile(reference.clone(), &*isa(target, options));
@@ -121,6 +140,10 @@ pub fn faults(
         }
         // One of each code, or the many zero divisors would hide the few overflows.
         let mut chosen = traps.clone();
+        if target.is_pulley() && has_narrow_sdiv(func) {
+            let overflow = TrapCode::INTEGER_OVERFLOW.as_raw().get();
+            chosen.retain(|&(number, _)| trap_code(number) != overflow);
+        }
         dice.shuffle(&mut chosen);
         chosen.sort_by_key(|&(number, _)| trap_code(number));
         chosen.dedup_by_key(|&mut (number, _)| trap_code(number));
@@ -132,7 +155,10 @@ pub fn faults(
         })
     };
     let each = entries.into_iter().zip(expected).enumerate();
-    each.filter_map(|(index, (entry, expected))| Some((index, fault(entry, expected)?))).collect()
+    each.filter_map(|(index, (entry, expected))| {
+        Some((index, fault(&functions[index], entry, expected)?))
+    })
+    .collect()
 }
 
 #[test]

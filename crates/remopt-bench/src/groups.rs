@@ -15,6 +15,21 @@ const DIVIDES: [(&str, Wanted); 3] = [
     ("written-out pair", Wanted::WrittenOutPair),
 ];
 
+/// The rows for some divisors.
+pub type Suite = fn(&[u128]) -> Vec<Group>;
+
+/// The suites that stock Cranelift can compile.
+pub const UP_TO_64_BITS: [(&str, Suite); 4] = [
+    ("remainders", remainders),
+    ("tests", tests),
+    ("quotients and pairs", quotients),
+    ("run-time divisors", run_time),
+];
+
+pub fn up_to_64_bits(divisors: &[u128]) -> Vec<Group> {
+    UP_TO_64_BITS.into_iter().flat_map(|(_, suite)| suite(divisors)).collect()
+}
+
 pub fn usual_divisors() -> Vec<u128> {
     DIVISORS.map(u128::from).into()
 }

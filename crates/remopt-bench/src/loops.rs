@@ -8,7 +8,7 @@ use remopt::{Pass, Strategy};
 use crate::case::{Case, Known, Loop, WORDS, Wanted};
 use crate::codegen::{self, Target};
 use crate::contest::{Contestant, machine_code, measure};
-use crate::groups::{self, Group};
+use crate::groups::{self, Group, up_to_64_bits};
 use crate::selection::Selection;
 use crate::table::{self, Outcome, figure};
 use crate::{c, clif};
@@ -23,14 +23,6 @@ const SHORT_RACE_REPEATS: usize = 20;
 
 /// How often a case that is behind stock is timed again, to tell a loss from noise.
 const RETRIALS: usize = 4;
-
-/// The groups of every suite that stock Cranelift can compile.
-fn up_to_64_bits(divisors: &[u128]) -> Vec<Group> {
-    [groups::remainders, groups::tests, groups::quotients, groups::run_time]
-        .into_iter()
-        .flat_map(|suite| suite(divisors))
-        .collect()
-}
 
 fn every_case(selection: &Selection) -> Vec<Case> {
     let divisors = selection.divisors();

@@ -1,5 +1,6 @@
 //! Benchmarks of remopt against Cranelift, C compilers and division libraries. Prints Markdown.
 
+mod back_ends;
 mod c;
 mod case;
 mod clif;
@@ -76,6 +77,10 @@ enum Suite {
     Sweep,
     /// Loops on Arm and Intel cores, modelled by llvm-mca
     Model,
+    /// Loops on riscv64 and s390x cores, modelled by llvm-mca
+    BackEnds,
+    /// Loops in Pulley's interpreter
+    Pulley,
     /// remopt-divisor against libdivide and other crates
     Library,
     /// remopt-divisor on arrays, against libdivide at each vector width
@@ -108,6 +113,8 @@ fn main() -> Result<()> {
             Suite::Vectorised => loops::vectorised(selection)?,
             Suite::Sweep => loops::sweep(selection)?,
             Suite::Model => model::run(&arguments.core, selection)?,
+            Suite::BackEnds => back_ends::model(&arguments.core, selection)?,
+            Suite::Pulley => back_ends::pulley(selection)?,
             Suite::Library => library::run()?,
             Suite::Slices => slices::run()?,
             Suite::CompileTime => compile_time::run(&arguments.corpus)?,

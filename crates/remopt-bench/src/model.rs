@@ -44,13 +44,13 @@ pub fn run(named: &str, selection: &Selection) -> Result<()> {
     let mut rows = Vec::new();
     for core in cores.into_iter().filter(|_| !cases.is_empty()) {
         let isa = selection.isa(core.target)?;
+        let cycles = |bodies: &[String]| cycles(mca, core.target.triple(), core.name, bodies);
         let cranelift = |pass: Option<&Pass>| {
             let body = |&case| codegen::first_loop(&machine_code(case, pass, &*isa)?, &*isa);
-            cycles(mca, core, &cases.iter().map(body).collect::<Result<Vec<_>>>()?)
+            cycles(&cases.iter().map(body).collect::<Result<Vec<_>>>()?)
         };
         let stock = cranelift(None)?;
-        let c =
-            clang.map(|clang| cycles(mca, core, &clang_loops(clang, core, &cases)?)).transpose()?;
+        let c = clang.map(|clang| cycles(&clang_loops(clang, core, &cases)?)).transpose()?;
         for tune in [Tune::Generic].into_iter().chain(core.tune) {
             let ours = cranelift(Some(&Pass::new(&*isa).tune(tune)))?;
             let outcome = |i: usize| {
@@ -112,7 +112,7 @@ fn clang_loops(clang: &str, core: Core, cases: &[Case]) -> Result<Vec<String>> {
 }
 
 /// Modelled cycles per trip for each loop body.
-fn cycles(mca: &str, core: Core, bodies: &[String]) -> Result<Vec<f64>> {
+pub fn cycles(mca: &str, triple: &str, core: &str, bodies: &[String]) -> Result<Vec<f64>> {
     let file = tempfile::NamedTempFile::new()?;
     std::fs::write(
         &file,
@@ -122,8 +122,8 @@ fn cycles(mca: &str, core: Core, bodies: &[String]) -> Result<Vec<f64>> {
             .collect::<String>(),
     )?;
     let flags = [
-        format!("-mtriple={}", core.target.triple()),
-        format!("-mcpu={}", core.name),
+        format!("-mtriple={triple}"),
+        format!("-mcpu={core}"),
         format!("-iterations={ITERATIONS}"),
     ];
     let report = c::output(

@@ -32,7 +32,7 @@ pub struct Selection {
 
     /// Cranelift's opt_level for the loops
     #[arg(long, value_name = "LEVEL", default_value = "speed", value_parser = opt_level)]
-    opt_level: OptLevel,
+    pub opt_level: OptLevel,
 }
 
 /// The data's length is a multiple of each of these.

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use anyhow::{Result, bail};
+use anyhow::{Context as _, Result, bail};
 use cranelift_codegen::isa::OwnedTargetIsa;
 
 use crate::compile::Options;
@@ -84,13 +84,9 @@ fn configurations(
     let isa = |settings: &[String], features: Option<&[String]>| {
         let isa = target
             .isa(options.flags(&[settings, &LOADABLE.map(String::from)].concat())?, features)?;
-        check_runnable(target, &*isa).map(|()| isa)
+        check_runnable(target, &isa).map(|()| isa)
     };
-    let own: Vec<_> = header
-        .targets
-        .iter()
-        .filter(|line| line.triple.architecture == target.triple.architecture)
-        .collect();
+    let own: Vec<_> = header.targets.iter().filter(|line| target.is_for(&line.triple)).collect();
     if own.is_empty() {
         if let (false, Some(first)) = (named, header.targets.first()) {
             bail!(
@@ -180,7 +176,8 @@ impl Loader<'_> {
     }
 
     pub fn start(&self, image: Image) -> Result<Process> {
-        Process::new(&self.target, image)
+        let program = std::env::current_exe().context("cannot find this program")?;
+        Process::new(&self.target, image, program)
     }
 
     pub fn cannot_run(&self, line: usize, why: &anyhow::Error) -> InputError {

@@ -69,5 +69,6 @@ struct Readme;
 
 /// Rewrites the divides of `func` for `isa`, with the default options of [`Pass`].
 pub fn optimize(func: &mut Function, isa: &dyn TargetIsa) -> Report {
-    Pass::new(isa).run(func)
+    // Making a pass may allocate, to read the ISA's flags.
+    if ir::insts::has_divide(func) { Pass::new(isa).run(func) } else { Report::default() }
 }

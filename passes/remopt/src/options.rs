@@ -4,7 +4,8 @@ use cranelift_codegen::ir::TrapCode;
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_codegen::settings::OptLevel;
 use remopt_core::Strategy;
-use remopt_core::plan::table::{self, CostTable, Family};
+use remopt_core::plan::back_ends::{pulley, riscv64, s390x};
+use remopt_core::plan::table::{self, CostTable, Family, Features};
 use target_lexicon::Architecture;
 
 use crate::ir::Uses;
@@ -32,6 +33,7 @@ pub enum Tune {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Options {
     pub family: Family,
+    pub features: Features,
     /// Pulley lacks many instructions that the other back ends have.
     pub is_pulley: bool,
     /// Whether Cranelift's own optimiser runs afterwards.
@@ -51,11 +53,15 @@ impl Options {
         let family = match isa.triple().architecture {
             Architecture::X86_64 | Architecture::X86_64h => Family::X86_64,
             Architecture::Aarch64(_) => Family::Aarch64,
-            _ => Family::Other,
+            Architecture::Riscv64(_) => Family::Riscv64,
+            Architecture::S390x => Family::S390x,
+            _ if isa.name().starts_with("pulley") => Family::Pulley,
+            _ => Family::Unknown,
         };
         Self {
             family,
-            is_pulley: isa.name().starts_with("pulley"),
+            features: features(isa, family),
+            is_pulley: family == Family::Pulley,
             optimising: isa.flags().opt_level() != OptLevel::None,
             strategy: Strategy::default(),
             tune: Tune::default(),
@@ -68,6 +74,7 @@ impl Options {
     }
 
     pub fn table(&self) -> &'static CostTable {
+        let Features { zba, zbb, zicond, divides_128_bits } = self.features;
         match (self.family, self.tune) {
             (Family::X86_64, Tune::SapphireRapids) => &table::SAPPHIRE_RAPIDS,
             (Family::X86_64, _) => &table::X86_64,
@@ -76,7 +83,10 @@ impl Options {
             (Family::Aarch64, Tune::NeoverseN1) => &table::NEOVERSE_N1,
             (Family::Aarch64, Tune::NeoverseV2) => &table::NEOVERSE_V2,
             (Family::Aarch64, Tune::AppleM1) => &table::APPLE_M1,
-            (Family::Other, _) => &table::CAUTIOUS,
+            (Family::Riscv64, _) => riscv64::table(zba, zbb, zicond),
+            (Family::S390x, _) => s390x::table(divides_128_bits),
+            (Family::Pulley, _) => &pulley::TABLE,
+            (Family::Unknown, _) => &table::CAUTIOUS,
         }
     }
 
@@ -92,13 +102,32 @@ impl Options {
         self.optimising && (self.is_pulley || uses.has_wide_select)
     }
 
+    /// Whether a divide of 128 bits is like any other. Most back ends cannot compile one.
+    pub fn may_keep_wide_divides(&self) -> bool {
+        self.features.divides_128_bits && !self.constant_time
+    }
+
     /// The trap of the self-check, if that is on.
     pub fn self_check(&self) -> Option<TrapCode> {
         self.self_check.then_some(self.self_check_trap)
     }
 
-    /// Only Cranelift's optimiser moves code out of loops, and only aarch64 gains by it.
+    /// Only Cranelift's optimiser moves code out of loops, and only aarch64 and riscv64 gain by it.
     pub fn builds_constants_outside_loops(&self) -> bool {
-        self.optimising && self.family == Family::Aarch64
+        self.optimising && matches!(self.family, Family::Aarch64 | Family::Riscv64)
+    }
+}
+
+fn features(isa: &dyn TargetIsa, family: Family) -> Features {
+    if !matches!(family, Family::Riscv64 | Family::S390x) {
+        return Features::NONE;
+    }
+    let flags = isa.isa_flags();
+    let has = |name| flags.iter().any(|flag| flag.name == name && flag.as_bool() == Some(true));
+    Features {
+        zba: has("has_zba"),
+        zbb: has("has_zbb"),
+        zicond: has("has_zicond"),
+        divides_128_bits: has("has_vxrs_ext3"),
     }
 }

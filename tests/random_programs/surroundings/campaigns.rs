@@ -20,7 +20,7 @@ use crate::random_programs::harness::{
 use crate::random_programs::oracle::{isa, parse};
 use crate::random_programs::write::dice::Dice;
 use crate::random_programs::write::writer::{Program, Writer};
-use crate::support::runnable_targets;
+use crate::support::{other_runnable_targets, runnable_targets};
 
 const LEVELS: [OptLevel; 2] = [OptLevel::None, OptLevel::Speed];
 
@@ -48,6 +48,21 @@ fn surrounded_programs_behave_as_before() {
             each_hoisting(dice)[..2].to_vec()
         });
     });
+}
+
+#[test]
+fn surrounded_programs_behave_as_before_on_the_other_back_ends() {
+    const BATCH: u64 = 60;
+    for target in other_runnable_targets() {
+        let catalogue = catalogue_to_run(&target);
+        for_seeds(1, |seed| {
+            let seeds = seed * BATCH..(seed + 1) * BATCH;
+            let programs: Vec<_> = seeds.map(|seed| catalogue.program(seed)).collect();
+            check_behaviour(&programs, std::slice::from_ref(&target), seed, |dice| {
+                each_hoisting(dice)[..2].to_vec()
+            });
+        });
+    }
 }
 
 /// Without compiling, many more programs fit in the time. Between them they hold every opcode.

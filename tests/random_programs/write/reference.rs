@@ -61,15 +61,18 @@ block2:
 function %sdivide(i128, i128) -> i128, i128 {
     fn0 = %udivide(i128, i128) -> i128, i128
 block0(v0: i128, v1: i128):
-    v2 = iabs v0
-    v3 = iabs v1
-    v4, v5 = call fn0(v2, v3)
     v6 = isub v0, v0
+    v11 = icmp slt v0, v6
+    v14 = ineg v0
+    v2 = select v11, v14, v0
+    v15 = icmp slt v1, v6
+    v16 = ineg v1
+    v3 = select v15, v16, v1
+    v4, v5 = call fn0(v2, v3)
     v7 = bxor v0, v1
     v8 = icmp slt v7, v6
     v9 = ineg v4
     v10 = select v8, v9, v4
-    v11 = icmp slt v0, v6
     v12 = ineg v5
     v13 = select v11, v12, v5
     return v10, v13

@@ -1,5 +1,6 @@
 //! The planner: gather every method's recipes, cost them, and pick.
 
+pub mod back_ends;
 mod cost;
 mod model;
 mod planner;

@@ -1,29 +1,12 @@
 //! Estimates a recipe's cost from the instructions that Cranelift selects for it.
 
+use super::back_ends;
 use super::cost::Cost;
 use super::table::{CostTable, Family, Price, aarch64_moves, is_aarch64_bitmask};
 use crate::arith::bits::{self, mask};
 use crate::arith::modular::odd_part;
 use crate::question::{Pace, Question, Shape};
 use crate::recipe::{Binary, Input, Op, Recipe, Reg, Shift, Step, Unary};
-
-impl Price {
-    fn then(self, next: Self) -> Self {
-        Self { latency: self.latency + next.latency, ..self.beside(next) }
-    }
-
-    fn beside(self, other: Self) -> Self {
-        Self {
-            latency: self.latency.max(other.latency),
-            slots: self.slots + other.slots,
-            multiplier: self.multiplier + other.multiplier,
-            shifter: self.shifter + other.shifter,
-        }
-    }
-}
-
-/// The share of a constant's instructions that one evaluation pays, since several often share it.
-const CONSTANT_SHARE: f32 = 0.25;
 
 /// The issue slots that x86_64 takes to write the second word of a product.
 const SECOND_RESULT: f32 = 0.75;
@@ -36,6 +19,7 @@ pub(super) fn estimate(recipe: &Recipe, question: &Question, table: &CostTable) 
     let mut ready: Vec<f32> = Vec::with_capacity(recipe.steps.len());
     let mut prices: Vec<Price> = Vec::with_capacity(recipe.steps.len());
     let (mut constants, mut prepared) = (0.0, vec![0.0; recipe.steps.len()]);
+    let mut clock = 0.0;
     let mut multiplies: Vec<f32> = Vec::new();
     let is_set_up = question.set_up(recipe);
     for (reg, step) in recipe.steps.iter().enumerate() {
@@ -67,6 +51,13 @@ pub(super) fn estimate(recipe: &Recipe, question: &Question, table: &CostTable) 
             }
             multiplies.push(start);
         }
+        if table.is_in_order && price.slots > 0.0 {
+            start = start.max(clock);
+            // Cranelift puts a product's user right after it, so the rest waits for the multiply too.
+            let is_multiply = price.multiplier > 0.0;
+            clock =
+                start + if is_multiply { price.latency } else { price.slots / table.issue_width };
+        }
         ready.push(start + price.latency);
         prices.push(price);
         constants += op.operands().map(|operand| model.constant_moves(*step, operand)).sum::<f32>();
@@ -75,7 +66,9 @@ pub(super) fn estimate(recipe: &Recipe, question: &Question, table: &CostTable) 
     let traps = u8::from(question.may_divide_by_zero()) + 3 * u8::from(question.may_overflow());
     // One operation of the surrounding code consumes the result, and competes with the site.
     let busy = Price { slots: total.slots + f32::from(traps), ..total }.beside(table.register);
-    let issuing = (busy.slots + CONSTANT_SHARE * constants) / table.issue_width;
+    let handicap = if table.has_handicap { back_ends::pulley::handicap(recipe) } else { 0.0 };
+    let overhead = table.constant_share * constants + handicap;
+    let issuing = (busy.slots + overhead) / table.issue_width;
     let multiplies_high = recipe.steps.iter().any(|step| {
         matches!(step.op, Op::Binary(Binary::MulHigh | Binary::MulHighSigned | Binary::MulWide, ..))
     });
@@ -84,14 +77,19 @@ pub(super) fn estimate(recipe: &Recipe, question: &Question, table: &CostTable) 
     let quotient = recipe.quotient.filter(|_| !question.setting.awaits_remainder);
     let latency =
         quotient.map_or(ready[recipe.result], |q| (3.0 * ready[q] + ready[recipe.result]) / 4.0);
-    Cost {
+    let cost = Cost {
         latency: latency.max(0.0),
         last_result: ready[recipe.result].max(quotient.map_or(0.0, |q| ready[q])),
         set_up: prepared.into_iter().fold(0.0, f32::max),
         pace: question.setting.pace,
         throughput: issuing.max(busy.multiplier).max(busy.shifter).max(least),
-        operations: total.slots + constants,
+        operations: total.slots + constants + handicap,
+    };
+    if !table.is_in_order {
+        return cost;
     }
+    let cycles = cost.throughput.max(cost.last_result + overhead / table.issue_width);
+    Cost { latency: cycles, last_result: cycles, throughput: cycles, ..cost }
 }
 
 struct Model<'a> {
@@ -130,6 +128,7 @@ impl Model<'_> {
         match op {
             Op::Input(Input::Numerator) => self.numerator(),
             Op::Input(_) | Op::Const(_) => Price::default(),
+            _ if let Some(own) = back_ends::price(self.steps, reg, self.table) => own,
             // The low word of a wide product is ready a cycle early.
             Op::Unary(Unary::Truncate, a) if is_wide_product(a) => {
                 Price { latency: -1.0, ..Price::default() }
@@ -256,7 +255,7 @@ impl Model<'_> {
 
     fn multiply_high(&self, width: u32) -> Price {
         match self.table.family {
-            Family::Aarch64 | Family::Other if width < 64 => {
+            Family::Aarch64 | Family::S390x | Family::Unknown if width < 64 => {
                 self.zero_extend_32().then(self.table.multiply_64).then(self.table.shift)
             }
             _ => self.table.multiply_high,
@@ -291,6 +290,11 @@ impl Model<'_> {
             (Family::X86_64, Op::Shift(Shift::Left, x, 1..=3)) if kind == Binary::Add => {
                 Some((operand, x, self.table.scaled_add))
             }
+            (Family::Riscv64, Op::Shift(Shift::Left, x, 1..=3))
+                if kind == Binary::Add && self.table.features.zba && self.steps[x].width == 64 =>
+            {
+                Some((operand, x, self.table.scaled_add))
+            }
             (Family::Aarch64, Op::Shift(Shift::Left, x, 1..=4)) => {
                 Some((operand, x, self.table.scaled_add))
             }
@@ -311,6 +315,13 @@ impl Model<'_> {
         if width == 128 {
             return 2.0;
         }
+        let in_loop = self.question.setting.in_loop;
+        let first_user = self.steps.iter().find(|step| step.op.operands().any(|it| it == operand));
+        let is_loaded = in_loop || first_user != Some(&user);
+        if let Some(moves) = back_ends::constant_moves(user.op, value, width, self.table, is_loaded)
+        {
+            return moves as f32;
+        }
         let size = bits::signed(value, width).unsigned_abs();
         let moves = match (self.table.family, user.op) {
             (
@@ -322,7 +333,7 @@ impl Model<'_> {
             // Cranelift has no `cmn` for a negative constant.
             (_, Op::Compare(..)) if value < 1 << 12 => 0,
             (Family::Aarch64, Op::Binary(Binary::And, ..)) if is_aarch64_bitmask(value, width) => 0,
-            (Family::Aarch64, _) if self.question.setting.in_loop => 1,
+            (Family::Aarch64, _) if in_loop => 1,
             _ => aarch64_moves(value, width),
         };
         // On x86_64 a constant is a memory operand, or one move.

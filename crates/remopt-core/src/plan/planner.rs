@@ -18,17 +18,15 @@ pub fn plan(question: &Question, strategy: Strategy, table: &CostTable) -> Optio
     // Scores are positive, so their bits sort as they do.
     all.sort_by_cached_key(|candidate| candidate.cost.score().to_bits());
 
-    let stock = Stock::new(question, true);
-    let baselines: Vec<(&CostTable, Cost)> = stock
+    let stock = Stock::new(question, table, true);
+    let baselines: Vec<(CostTable, Cost)> = stock
         .iter()
-        .flat_map(|stock| {
-            [table].into_iter().chain(table.also).map(|core| (core, stock.cost(core)))
-        })
+        .flat_map(|stock| table.cores().map(|core| (core, stock.cost(&core))))
         .collect();
     let is_safe = |candidate: &Candidate| {
         baselines
             .iter()
-            .all(|&(core, stock)| estimate(&candidate.recipe, question, core).never_behind(stock))
+            .all(|(core, stock)| estimate(&candidate.recipe, question, core).never_behind(*stock))
     };
     let preferred = |candidate: &Candidate| {
         candidate.textbook && candidate.source.strategies.contains(&strategy)

@@ -18,8 +18,8 @@ pub(super) struct Stock {
 }
 
 impl Stock {
-    /// `None` at 128 bits, which Cranelift cannot compile.
-    pub fn new(question: &Question, optimising: bool) -> Option<Self> {
+    /// `None` at 128 bits, unless the target can divide those.
+    pub fn new(question: &Question, table: &CostTable, optimising: bool) -> Option<Self> {
         let ty = question.ty;
         let range = Range::full(ty.width);
         let Setting { pace, awaits_remainder, .. } = question.setting;
@@ -33,6 +33,7 @@ impl Stock {
         };
         let problem = divisor.map(|divisor| Problem::new(&blind, divisor).truncated());
         let mut draft = match problem.filter(|_| optimising) {
+            _ if ty.width > 64 && table.features.divides_128_bits => hardware(&blind),
             _ if ty.width > 64 => return None,
             Some(mut problem) if problem.d.is_power_of_two() && problem.d > 1 => {
                 // A signed remainder is computed in full before it is compared.
@@ -51,7 +52,7 @@ impl Stock {
     }
 
     pub fn cost(&self, table: &CostTable) -> Cost {
-        estimate(&self.recipe, &self.blind, table)
+        estimate(&self.recipe, &self.blind, &CostTable { has_handicap: false, ..*table })
     }
 }
 
@@ -73,7 +74,7 @@ fn hardware(question: &Question) -> Draft {
     Draft { quotient: Some(q), ..Draft::new(builder, Answer::Remainder(r)) }
 }
 
-/// What the site costs if it is left to Cranelift, which cannot compile one of 128 bits.
+/// What the site costs if it is left to Cranelift, which on most targets cannot compile one of 128 bits.
 pub fn stock_cost(question: &Question, table: &CostTable, optimising: bool) -> Option<Cost> {
-    Some(Stock::new(question, optimising)?.cost(table))
+    Some(Stock::new(question, table, optimising)?.cost(table))
 }

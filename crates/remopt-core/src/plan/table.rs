@@ -1,5 +1,6 @@
 //! What instructions cost on each core, in cycles. The aarch64 figures are those of LLVM's
-//! scheduling models, and the x86_64 ones are fitted to measurements on Zen 4.
+//! scheduling models, and the x86_64 ones are fitted to measurements on Zen 4. The other
+//! back ends have their tables in `back_ends`.
 
 /// One instruction's latency, and what it takes of the resources that bound throughput.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -13,9 +14,24 @@ pub(crate) struct Price {
     pub shifter: f32,
 }
 
-const SIMPLE: Price = Price { latency: 1.0, slots: 1.0, multiplier: 0.0, shifter: 0.0 };
+impl Price {
+    pub fn then(self, next: Self) -> Self {
+        Self { latency: self.latency + next.latency, ..self.beside(next) }
+    }
 
-const fn on_multiplier(latency: f32, multiplier: f32) -> Price {
+    pub fn beside(self, other: Self) -> Self {
+        Self {
+            latency: self.latency.max(other.latency),
+            slots: self.slots + other.slots,
+            multiplier: self.multiplier + other.multiplier,
+            shifter: self.shifter + other.shifter,
+        }
+    }
+}
+
+pub(super) const SIMPLE: Price = Price { latency: 1.0, slots: 1.0, multiplier: 0.0, shifter: 0.0 };
+
+pub(super) const fn on_multiplier(latency: f32, multiplier: f32) -> Price {
     Price { latency, multiplier, ..SIMPLE }
 }
 
@@ -28,14 +44,49 @@ const fn on_shifter(latency: f32, shifter: f32) -> Price {
 pub enum Family {
     X86_64,
     Aarch64,
-    Other,
+    Riscv64,
+    S390x,
+    Pulley,
+    Unknown,
+}
+
+impl Family {
+    /// Whether it selects and compares at every width without a branch, and keeps 128 bits in two
+    /// general registers. The pass's steering of loops was measured only on these.
+    pub fn is_x86_64_or_aarch64(self) -> bool {
+        matches!(self, Self::X86_64 | Self::Aarch64)
+    }
+}
+
+/// The optional instructions that change what a recipe costs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Features {
+    /// On riscv64: scaled additions, and extending 32 bits with zeros.
+    pub zba: bool,
+    /// On riscv64: rotating, counting zeros, and extending 8 and 16 bits.
+    pub zbb: bool,
+    /// On riscv64: selecting without a branch.
+    pub zicond: bool,
+    pub divides_128_bits: bool,
+}
+
+impl Features {
+    pub const NONE: Self = Self { zba: false, zbb: false, zicond: false, divides_128_bits: false };
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct CostTable {
     pub family: Family,
+    pub features: Features,
     /// Issue slots per cycle.
     pub issue_width: f32,
+    /// An instruction waits for all before it to start. Cranelift does not interleave sites, so one
+    /// evaluation then hardly overlaps the next.
+    pub(crate) is_in_order: bool,
+    /// The share of a constant's instructions that one evaluation pays, since several often share it.
+    pub(crate) constant_share: f32,
+    /// Whether recipes pay `pulley::handicap`. Cranelift's own sequence never does.
+    pub(crate) has_handicap: bool,
     /// The fewest cycles between evaluations that hold a high multiply, however little else they do.
     pub(crate) least_with_high_multiply: f32,
     /// Other cores on which a recipe must not be behind Cranelift's either.
@@ -59,10 +110,21 @@ pub struct CostTable {
     pub(crate) divide_64: Price,
 }
 
-/// Any other target: slow wide multiplies, dear constants, and nothing fused.
+impl CostTable {
+    /// This core and the others, all with this one's features.
+    pub(super) fn cores(&self) -> impl Iterator<Item = Self> {
+        [self].into_iter().chain(self.also).map(|core| Self { features: self.features, ..*core })
+    }
+}
+
+/// An unknown target: slow wide multiplies, dear constants, and nothing fused.
 pub const CAUTIOUS: CostTable = CostTable {
-    family: Family::Other,
+    family: Family::Unknown,
+    features: Features::NONE,
     issue_width: 2.0,
+    is_in_order: false,
+    constant_share: 0.25,
+    has_handicap: false,
     least_with_high_multiply: 0.0,
     also: &[],
     immediate: SIMPLE,

@@ -66,7 +66,8 @@ impl Chooser<'_> {
         let proved_excess = least;
         // A guard branches on its operands, or else leads to a divide of them.
         let may_guard = self.options.strategy == Strategy::Auto && !self.options.constant_time;
-        for proposal in guessed.into_iter().filter(|_| may_guard) {
+        // On Pulley it takes as long as the divide.
+        for proposal in guessed.into_iter().filter(|_| may_guard && !self.options.is_pulley) {
             let Some(plan) = self.plan(proposal.question) else { continue };
             let premises = proposal.guarded_premises();
             let score = excess(&plan);
@@ -142,18 +143,23 @@ impl Chooser<'_> {
     /// Why Cranelift should keep the group, if it should.
     fn objection(&self, proposal: &Proposal, answer: &Answer) -> Option<Reason> {
         let question = proposal.question;
+        // An interpreter divides in about the time of any instruction, so nothing is a sure gain.
+        let is_compiled = !self.options.is_pulley;
         let is_forced = match question.divisor {
             Divisor::Constant(_) => {
-                !self.options.optimising
+                (is_compiled && (!self.options.optimising || question.setting.stands_for_several))
                     || self.options.strategy != Strategy::Auto
-                    || question.setting.stands_for_several
             }
-            Divisor::Invariant(_) => proposal.runs.is_none(),
+            Divisor::Invariant(_) if is_compiled => proposal.runs.is_none(),
+            Divisor::Invariant(_) => self.options.hoist == Some(true),
             _ => false,
         };
         let gains = |plan: &Plan| {
             let candidate = &plan.candidate;
-            (candidate.is_plain() && question.want != Want::Quotient)
+            // Elsewhere the mask of a signed test can take longer to build than Cranelift's shifts.
+            let is_harmless = self.options.family.is_x86_64_or_aarch64()
+                || (is_compiled && candidate.never_behind);
+            (is_harmless && candidate.is_plain() && question.want != Want::Quotient)
                 || plan
                     .stock
                     .is_none_or(|stock| candidate.never_behind && candidate.cost.beats(stock))

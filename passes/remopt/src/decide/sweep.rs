@@ -96,7 +96,8 @@ impl Sweep<'_> {
     fn decide(&mut self, group: Group) {
         let plain = self.plain(&group);
         let proved = plain.question;
-        let (is_wide, divisor) = (proved.ty.width > 64, only_divisor(&proved));
+        let divisor = only_divisor(&proved);
+        let is_wide = proved.ty.width > 64 && !self.cx.options.may_keep_wide_divides();
         self.edits.has_wide_divide |= is_wide;
         if group.members.iter().all(|member| !member.demand.is_used()) {
             let traps = traps::needed(&group, &proved, Raised::default());

@@ -1,6 +1,7 @@
 //! One step of a recipe as instructions.
 
 use cranelift_codegen::ir::{Function, InstBuilder, Opcode, Type, Value, types};
+use remopt_core::plan::back_ends::riscv64;
 use remopt_core::plan::table::Family;
 use remopt_core::recipe::{Op, Reg, Step, Unary};
 
@@ -31,12 +32,16 @@ impl Lowering {
         let ty = Type::int(width as u16).expect("recipes use Cranelift's widths");
         match op {
             Op::Input(_) => unreachable!("inputs exist already"),
+            Op::Const(bits) if in_loop && self.family == Family::Riscv64 => {
+                let is_dear = width == 64 && riscv64::is_pooled(bits, width);
+                if is_dear { opaque::in_register(writer, bits) } else { writer.constant(ty, bits) }
+            }
             Op::Const(bits) if in_loop => opaque::loop_constant(writer, ty, bits),
             Op::Const(bits) => writer.constant(ty, bits),
             Op::Unary(Unary::ZeroExtend, a) => self.extender.extend(writer, value(a), ty, false),
             Op::Unary(Unary::SignExtend, a) => self.extender.extend(writer, value(a), ty, true),
             Op::Unary(Unary::Truncate, a)
-                if self.family == Family::X86_64
+                if matches!(self.family, Family::X86_64 | Family::Riscv64)
                     && width < 32
                     && adds_product(writer.func, value(a)) =>
             {
@@ -57,7 +62,7 @@ impl Lowering {
 }
 
 /// Whether Cranelift would move a truncation of the value onto a multiply. On x86_64 a narrow one
-/// waits for the old contents of its destination.
+/// waits for the old contents of its destination, and on riscv64 the next site repeats the multiply.
 fn adds_product(func: &Function, value: Value) -> bool {
     let is_product = |value: Value| matches!(definition(func, value), Some((Opcode::Imul, _)));
     match definition(func, value) {

@@ -60,7 +60,7 @@ impl<'a> Writer<'a> {
 
     /// x86_64 and aarch64 select and compare without a branch. The others may not.
     fn must_avoid_branches(&self) -> bool {
-        self.options.constant_time && self.options.family == Family::Other
+        self.options.constant_time && !self.options.family.is_x86_64_or_aarch64()
     }
 
     /// The value, hidden from the optimiser if that runs and `is_needed`.
@@ -113,7 +113,7 @@ impl<'a> Writer<'a> {
 
     /// `a` where `test` is other than zero, and else `b`.
     pub fn select(&mut self, test: Value, a: Value, b: Value) -> Value {
-        if self.is_wide(a) && self.options.family == Family::Other {
+        if self.is_wide(a) && !self.options.family.is_x86_64_or_aarch64() {
             return self.by_words(a, b, |writer, a, b| writer.select(test, a, b));
         }
         if self.must_avoid_branches() {
@@ -166,6 +166,11 @@ impl<'a> Writer<'a> {
             Binary::Mul => self.ins().imul(a, b),
             Binary::MulHigh => self.ins().umulhi(a, b),
             Binary::MulHighSigned => self.ins().smulhi(a, b),
+            // riscv64 has an instruction for each word, and Cranelift would repeat the high one.
+            Binary::MulWide if self.options.family == Family::Riscv64 => {
+                let (low, high) = (self.ins().imul(a, b), self.ins().umulhi(a, b));
+                self.ins().iconcat(low, high)
+            }
             Binary::MulWide => {
                 // Merged with an earlier extension, this one would no longer select the wide multiply.
                 let [a, b] = [a, b].map(|word| {
@@ -194,6 +199,14 @@ impl<'a> Writer<'a> {
     pub fn shift(&mut self, kind: Shift, value: Value, amount: u32) -> Value {
         if self.is_wide(value) {
             return self.shift_words(kind, value, amount);
+        }
+        // Without Zbb Cranelift rotates in ten instructions with a branch. Its optimiser would make
+        // a rotation of these shifts again if a `bor` joined them.
+        let Options { family, features, .. } = *self.options;
+        if kind == Shift::RotateRight && family == Family::Riscv64 && !features.zbb {
+            let kept = self.shift(Shift::Right, value, amount);
+            let wrapped = self.shift(Shift::Left, value, self.type_of(value).bits() - amount);
+            return self.binary(Binary::Add, kept, wrapped);
         }
         let amount = self.constant(self.type_of(value), amount.into());
         self.binary(Binary::Shift(kind), value, amount)

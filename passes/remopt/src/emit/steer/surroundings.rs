@@ -34,7 +34,7 @@ impl Surroundings {
         options: &Options,
     ) -> Self {
         let (mut found, mut previous) = (Self::default(), Vec::new());
-        if options.family == Family::Other {
+        if !options.family.is_x86_64_or_aarch64() {
             return found;
         }
         for rewrite in rewrites {
