@@ -33,6 +33,15 @@ fn the_level_comes_from_the_option_then_the_file() {
 }
 
 #[test]
+fn the_trace_tells_each_decision_and_changes_no_code() {
+    let demo = std::fs::read(root().join("demo.clif")).unwrap();
+    let traced = piped(&["--target", "x86_64", "--trace"], &demo);
+    assert_contains(&traced.stderr, &["%bucket: deciding", "matched a plain", "chose direct"]);
+    assert!(!traced.stderr.contains("Compiling"), "Cranelift's own log is left out");
+    assert_eq!(traced.success(), piped(&["--target", "x86_64"], &demo).success());
+}
+
+#[test]
 fn tuning_changes_the_choice() {
     let summary = |core| {
         piped(&["--emit", "summary", "--target", "aarch64", "--tune", core], BUCKET).success()

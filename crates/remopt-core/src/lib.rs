@@ -23,5 +23,7 @@ pub mod plan;
 pub mod question;
 #[doc(hidden)]
 pub mod recipe;
+#[cfg(test)]
+mod testing;
 
 pub use methods::Strategy;

@@ -14,7 +14,7 @@ use crate::exec::{protocol, worker};
 use crate::mistakes::misplaced_argument;
 use crate::target::Target;
 use crate::view::Emit;
-use crate::{explain, patch};
+use crate::{explain, patch, trace};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -67,6 +67,10 @@ struct Arguments {
     #[arg(long)]
     all: bool,
 
+    /// Print each decision of the pass and its reason to standard error, for each target in turn
+    #[arg(long)]
+    trace: bool,
+
     #[command(flatten)]
     choices: Choices,
 
@@ -118,6 +122,9 @@ pub fn main() -> ExitCode {
     let mut definition = Arguments::command().version(&*version.leak());
     let matches = definition.get_matches_mut();
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    if arguments.trace {
+        trace::start();
+    }
     let mut targets: Vec<Target> = Vec::new();
     for target in arguments.targets {
         if !targets.contains(&target) {

@@ -40,4 +40,5 @@ mod mistakes;
 mod rejection;
 mod run;
 mod still_dividing;
+mod trace;
 mod view;

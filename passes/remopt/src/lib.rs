@@ -45,6 +45,9 @@ mod module;
 mod options;
 mod pass;
 mod report;
+#[cfg(test)]
+mod testing;
+mod trace;
 
 use cranelift_codegen::ir::Function;
 use cranelift_codegen::isa::TargetIsa;

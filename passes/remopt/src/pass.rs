@@ -164,6 +164,8 @@ impl Pass {
 
     /// Rewrites the divides. Where some loops should first get copies, it only makes and returns those.
     fn edit(&mut self, func: &mut Function, copies: &Copies) -> (Report, Copies) {
+        let round = if copies.is_empty() { "" } else { " again, now that loops have copies" };
+        log::trace!("{}: deciding{round}", func.name);
         let structure = Structure::new(func);
         let uses = Uses::new(func, &structure).unwrap_or_else(|| {
             emit::shorten_aliases(&mut func.dfg);

@@ -11,8 +11,9 @@ pub enum Coverage {
     Sample,
 }
 
+/// How many random divisors are drawn for a run-time recipe. This only bounds work.
 const RANDOM_DIVISORS: u32 = 32;
-/// A proof at 128 bits takes up to seconds for each divisor.
+/// How many divisors are proved at 128 bits, where each can take seconds. This only bounds work.
 const MOST_WIDE_DIVISORS: usize = 10;
 
 /// Every divisor of up to 16 bits, every constant and power of two, and a sample of other ranges.

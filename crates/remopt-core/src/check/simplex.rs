@@ -7,6 +7,7 @@ use num_traits::{One, Signed, Zero};
 
 use super::row::{Row, Unsupported};
 
+/// How many pivots one linear program may take. This only bounds work.
 const MOST_PIVOTS: u32 = 1000;
 
 /// Every row as a combination of a basis of rows: `row[i] = Σ entries[i][j]·row[basis[j]] / scale`.

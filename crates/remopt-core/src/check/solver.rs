@@ -14,7 +14,7 @@ use super::linear::System;
 use super::row::{Row, Unsupported};
 use super::simplex::Tableau;
 
-/// How many polytopes one search may visit.
+/// How many polytopes one search may visit. This only bounds work.
 const BUDGET: u32 = 20_000;
 
 /// A solution of the system, if it has one.

@@ -26,7 +26,7 @@ pub(crate) struct Method {
     pub offer: Offer,
     /// The strategies other than `auto` that choose among this method's textbook drafts.
     pub strategies: &'static [Strategy],
-    /// Those strategies take it before any other, whatever it costs.
+    /// Those strategies prefer this method to every other, whatever it costs.
     pub leads: bool,
     /// Where it applies, nothing does better, and the later methods assume that it declined.
     pub settles: bool,
@@ -63,7 +63,7 @@ const fn run_time(name: &'static str, offer: fn(&RunTimeProblem) -> Offered) -> 
     method(name, Offer::RunTime(offer), &[])
 }
 
-/// Of equally cheap recipes the earlier wins.
+/// The methods in order of preference: of two recipes that cost the same, the earlier wins.
 pub(crate) const METHODS: &[Method] = &[
     Method {
         settles: true,

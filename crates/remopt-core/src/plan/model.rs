@@ -8,10 +8,12 @@ use crate::arith::modular::odd_part;
 use crate::question::{Pace, Question, Shape};
 use crate::recipe::{Binary, Input, Op, Recipe, Reg, Shift, Step, Unary};
 
-/// The issue slots that x86_64 takes to write the second word of a product.
+/// The issue slots that x86_64 takes to write the second word of a product. It was set to remove
+/// cases that the `sweep` benchmark found behind stock.
 const SECOND_RESULT: f32 = 0.75;
 
-/// When a value that the loop does not wait for is ready, relative to those that it does.
+/// When a value that the loop does not wait for is ready, relative to those that it does. Any time
+/// that precedes every chain would do.
 const EARLY: f32 = -1000.0;
 
 pub(super) fn estimate(recipe: &Recipe, question: &Question, table: &CostTable) -> Cost {

@@ -1,4 +1,7 @@
 //! Plans a group's proposals, and picks the best if it beats leaving the group to Cranelift.
+//!
+//! A proposal's score is relative to that of Cranelift's own code, and the lowest wins. Proved
+//! proposals come first. One that needs a guard must then beat the best of them by a margin.
 
 use std::collections::HashSet;
 
@@ -7,6 +10,7 @@ use remopt_core::plan::Cost;
 use remopt_core::question::{Divisor, Question, Setting, Shape, Want};
 use remopt_core::recipe::Input;
 
+use super::describe::{all_of, costs};
 use super::edits::{Answer, Fallback, Guard, Premise};
 use super::groups::Group;
 use super::planner::Planner;
@@ -16,8 +20,10 @@ use super::traps::allows_fallback_divide;
 use crate::find::Test;
 use crate::options::Options;
 use crate::report::{Plan, Reason};
+use crate::trace::decline;
 
-/// A guess may be wrong, so it must save this share of the best score without one.
+/// A guess may be wrong, so it must save this share of the best score without one. The share is a
+/// judgement.
 const GUESS_MARGIN: f32 = 0.15;
 
 pub(super) struct Choice {
@@ -52,10 +58,15 @@ impl Chooser<'_> {
             proposals.into_iter().partition(|each| each.guarded_premises().is_empty());
         let unguarded = proved.first().map(|proposal| proposal.question);
         let (mut best, mut loser): (Option<(f32, Choice)>, _) = (None, None);
+        let log_objection = |reason: &Reason| log::trace!("{group}: objection: {reason}");
         for proposal in proved {
-            let Some(answer) = self.answer(group, &proposal) else { continue };
-            let score = excess(answer.first_plan());
-            if let Some(reason) = self.objection(&proposal, &answer) {
+            let Some(answer) = self.answer(group, &proposal) else {
+                log::trace!("{group}: proposal {proposal}: no recipe");
+                continue;
+            };
+            let (plan, score) = (answer.first_plan(), excess(answer.first_plan()));
+            log::trace!("{group}: proposal {proposal}: {}; score {score:+.2}", costs(plan));
+            if let Some(reason) = self.objection(&proposal, &answer).inspect(log_objection) {
                 loser = Some(Loser { reason, answer });
             } else if best.as_ref().is_none_or(|(least, _)| score <= *least) {
                 best = Some((score, Choice { proposal, answer, guard: None }));
@@ -67,18 +78,31 @@ impl Chooser<'_> {
         // A guard branches on its operands, or else leads to a divide of them.
         let may_guard = self.options.strategy == Strategy::Auto && !self.options.constant_time;
         // On Pulley it takes as long as the divide.
-        for proposal in guessed.into_iter().filter(|_| may_guard && !self.options.is_pulley) {
-            let Some(plan) = self.plan(proposal.question) else { continue };
+        let may_guard = may_guard && !self.options.is_pulley;
+        for proposal in guessed {
+            if !may_guard {
+                log::trace!("{group}: guess {proposal}: the options or the target allow no guard");
+                continue;
+            }
+            let Some(plan) = self.plan(proposal.question) else {
+                log::trace!("{group}: guess {proposal}: no recipe");
+                continue;
+            };
             let premises = proposal.guarded_premises();
             let score = excess(&plan);
             let proved_score = proved_excess + plan.stock.map_or(0.0, Cost::score);
             let margin = if shares_reciprocal(&proposal, unguarded) { 0.0 } else { GUESS_MARGIN };
-            let is_better = score < least.min(proved_excess - margin * proved_score);
+            let limit = least.min(proved_excess - margin * proved_score);
+            log::trace!(
+                "{group}: guess {proposal}, if {}: {}; score {score:+.2}, to beat {limit:+.2}",
+                all_of(&premises),
+                costs(&plan)
+            );
             let compares_divisor = premises.iter().any(|it| matches!(it, Premise::AsGuessed(_)));
             let answer =
                 Answer::Value(Box::new(Plan { is_guarded: true, compares_divisor, ..plan }));
-            if is_better
-                && self.objection(&proposal, &answer).is_none()
+            if score < limit
+                && self.objection(&proposal, &answer).inspect(log_objection).is_none()
                 && let Some(fallback) = self.fallback(group, &proposal, unguarded)
             {
                 let guard = Some(Guard { premises, fallback, latched_in: None });
@@ -97,9 +121,11 @@ impl Chooser<'_> {
     ) -> Option<Fallback> {
         let may_divide = guessed.question.ty.width <= 64 && !shares_reciprocal(guessed, unguarded);
         match guessed.operands.divisor.filter(|_| may_divide) {
-            Some(divisor) => allows_fallback_divide(group).then_some(Fallback::Divide(divisor)),
+            Some(divisor) if allows_fallback_divide(group) => Some(Fallback::Divide(divisor)),
+            Some(_) => decline!("{group}: no fallback: a quotient would trap too early"),
             None => {
-                // It should run seldom, so it must not take registers from the recipe that runs often.
+                // The fallback should seldom run, so it must not take registers from the usual
+                // recipe.
                 let setting = Setting { runs_long: false, ..unguarded?.setting };
                 let plan = self.plan(Question { shape: Shape::Plain, setting, ..unguarded? })?;
                 Some(Fallback::Recipe(Box::new(plan)))
@@ -136,6 +162,7 @@ impl Chooser<'_> {
             .sum();
         let together = value.candidate.cost.throughput
             + distinct.len() as f32 / self.options.table().issue_width;
+        log::trace!("{group}: its tests cost {separately:.2} apart, and {together:.2} together");
         (distinct.len() == 1 || separately <= together || self.options.strategy == Strategy::Direct)
             .then_some(plans)
     }
@@ -170,7 +197,12 @@ impl Chooser<'_> {
         if !answer.plans().any(gains) {
             return Some(Reason::NoGain);
         }
-        let repays = |plan: &Plan| proposal.runs.is_none_or(|runs| runs > break_even(plan));
+        let repays = |plan: &Plan| {
+            let Some(runs) = proposal.runs else { return true };
+            let needed = break_even(plan);
+            log::trace!("the set-up is repaid after {needed:.1} runs; likely runs: {runs}");
+            runs > needed
+        };
         (!answer.plans().any(repays)).then_some(Reason::FewTrips)
     }
 }
@@ -178,7 +210,8 @@ impl Chooser<'_> {
 /// Whether a guess at the shape of a numerator falls back on a hoisted recipe. Such a guess can fail
 /// on every trip, as for a modulus of 61 bits, and then costs only two jumps.
 fn shares_reciprocal(guessed: &Proposal, unguarded: Option<Question>) -> bool {
-    // The factor is a residue from the second trip on. The divider then does, and needs no register.
+    // A factor is a residue from the second trip on, so a guess about it alone fails at most once.
+    // A divide is then a good enough fallback, and it holds no register.
     let fails_once = matches!(guessed.guesses[..],
         [Premise::Within(value, _)] if Some(value) == guessed.operands.factor);
     guessed.question.shape != Shape::Plain
@@ -188,7 +221,8 @@ fn shares_reciprocal(guessed: &Proposal, unguarded: Option<Question>) -> bool {
         && unguarded.is_some_and(|question| matches!(question.divisor, Divisor::Invariant(_)))
 }
 
-/// The score over Cranelift's. Questions that count different parts of the numerator compare by it.
+/// The plan's score less that of Cranelift's code. Only these differences are comparable, since
+/// some questions include the arithmetic of the numerator and others do not.
 fn excess(plan: &Plan) -> f32 {
     plan.candidate.cost.score() - plan.stock.map_or(0.0, Cost::score)
 }

@@ -1,4 +1,10 @@
 //! Whether a loop can be copied, and how the code after it then gets its values.
+//!
+//! ```text
+//!     brif v5, block1(v4), block2       ; the exit must come to pass v4 on, from either version
+//! block2:
+//!     return v4
+//! ```
 
 use cranelift_codegen::ir::{Block, Inst, Opcode};
 
@@ -6,12 +12,14 @@ use super::edits::LoopExit;
 use crate::facts::Facts;
 use crate::ir::insts::is_divide;
 use crate::ir::{Edge, Loop, destinations};
+use crate::trace::decline;
 
 /// How many exits a loop may have, which bounds the work.
 const MAX_EXITS: usize = 16;
 
-/// Whether the instruction stands by itself. A table may serve several branches, and a call or a
-/// sequence point may carry a stack map or debugging tags.
+/// Whether the instruction can be copied or redirected without touching anything else. A jump table
+/// may serve several branches, and a call or a sequence point may carry a stack map or debugging
+/// tags.
 pub(super) fn is_plain(facts: &Facts<'_>, inst: Inst) -> bool {
     use Opcode::{BrTable, GetExceptionHandlerAddress, SequencePoint};
     let opcode = facts.func.dfg.insts[inst].opcode();
@@ -26,10 +34,16 @@ pub(super) fn body<'a>(facts: &Facts<'a>, of: Loop, most: usize) -> Option<&'a [
     let is_wide_divide = |inst: Inst| {
         is_divide(func.dfg.insts[inst].opcode()) && func.dfg.ctrl_typevar(inst).bits() > 64
     };
-    let may_copy = insts().nth(most).is_none()
-        && insts().all(|inst| is_plain(facts, inst) && !is_wide_divide(inst))
-        && body.iter().all(|&block| facts.structure.innermost(block) == Some(of));
-    may_copy.then_some(body)
+    if insts().nth(most).is_some() {
+        decline!("{of}: no copy: it has more than {most} instructions");
+    }
+    if let Some(inst) = insts().find(|&inst| !is_plain(facts, inst) || is_wide_divide(inst)) {
+        decline!("{of}: no copy: it holds `{}`", func.dfg.display_inst(inst));
+    }
+    if body.iter().any(|&block| facts.structure.innermost(block) != Some(of)) {
+        decline!("{of}: no copy: it holds another loop");
+    }
+    Some(body)
 }
 
 /// Whether Cranelift computes the result only where it is used.
@@ -51,7 +65,7 @@ pub(super) fn exits(facts: &Facts<'_>, of: Loop, body: &[Block]) -> Option<Vec<L
         }
     }
     if exits.len() > MAX_EXITS {
-        return None;
+        decline!("{of}: no copy: it has more than {MAX_EXITS} exits");
     }
 
     let is_only_exit = exits.len() == 1;
@@ -81,14 +95,16 @@ pub(super) fn exits(facts: &Facts<'_>, of: Loop, body: &[Block]) -> Option<Vec<L
             None => false,
         };
         if is_hidden {
-            return None;
+            decline!("{of}: no copy: Cranelift could no longer fold or sink {value}");
         }
         for user in later {
             let opcode = func.dfg.insts[user].opcode();
             if opcode.is_branch() && !is_plain(facts, user) {
-                return None;
+                decline!("{of}: no copy: a later branch with a table uses {value}");
             }
-            let exit = exits.iter_mut().find(|exit| leads_to(exit, facts.block(user)))?;
+            let Some(exit) = exits.iter_mut().find(|exit| leads_to(exit, facts.block(user))) else {
+                decline!("{of}: no copy: {value} is used behind several exits");
+            };
             exit.uses.push((value, user));
         }
     }

@@ -1,7 +1,13 @@
 //! The proposal for `i % d`, where `i` is a rising induction variable and `d` is invariant.
 //!
-//! A second counter holds the remainder. It steps with `i`, and returns to zero when it reaches `d`.
-//! That is right as long as `i` is not negative and does not wrap.
+//! ```text
+//! block1(v2: i32):                      block1(v2: i32, v7: i32):
+//!     v3 = urem v2, v1          =>          v3 -> v7
+//!     jump block1(v2 + 1)                   jump block1(v2 + 1, v7 + 1 == v1 ? 0 : v7 + 1)
+//! ```
+//!
+//! A second counter holds the remainder. It steps with `i`, and returns to zero when it reaches
+//! `d`. That is right as long as `i` is not negative and does not wrap.
 
 use remopt_core::arith::bits::mask;
 use remopt_core::arith::range::Range;
@@ -12,10 +18,14 @@ use super::groups::Group;
 use super::hoisting::Target;
 use super::proposal::{Context, Proposal};
 use crate::facts::Point;
+use crate::trace::decline;
 
-/// The most steps on one trip, and ahead of the first, since each is a few instructions.
+/// How far the second counter is stepped on one trip, or ahead of the first. Each step is a few
+/// instructions, so this bounds the new code.
 const MAX_STEPS: u128 = 8;
-/// With no more likely runs than this, the divide that starts the counter is not repaid.
+/// With no more likely runs than this, the divide that starts the counter is not repaid. In
+/// Wasmtime on Zen 3, a loop of two trips runs at 1.02 of stock with this rule, and at 0.99
+/// without.
 const FEW_RUNS: f32 = 2.0;
 
 pub(super) fn proposal(cx: Context<'_>, group: &Group, plain: &Proposal) -> Option<Proposal> {
@@ -25,7 +35,7 @@ pub(super) fn proposal(cx: Context<'_>, group: &Group, plain: &Proposal) -> Opti
     let counter = facts.counter(base).filter(|counter| Some(counter.of) == group.innermost)?;
     let step = u128::try_from(counter.step).ok()?;
     if step > MAX_STEPS || offset > step || question.want.has_quotient() {
-        return None;
+        decline!("{group}: no second counter: the step is too long, or the quotient is wanted");
     }
 
     let limit = mask(question.ty.width - u32::from(question.ty.signed));
@@ -36,8 +46,11 @@ pub(super) fn proposal(cx: Context<'_>, group: &Group, plain: &Proposal) -> Opti
             .structure
             .back_edges(counter.of)
             .all(|edge| stays_in_type(edge.point(), step) || facts.never_wraps(base, limit));
-    if !is_sound || !estimates.runs_every_trip(group.block, counter.of) {
-        return None;
+    if !is_sound {
+        decline!("{group}: no second counter: {base} may wrap, or the loop takes no new parameter");
+    }
+    if !estimates.runs_every_trip(group.block, counter.of) {
+        decline!("{group}: no second counter: some trips skip the site");
     }
 
     // The start is a numerator, so constant time must not divide it.
@@ -45,7 +58,9 @@ pub(super) fn proposal(cx: Context<'_>, group: &Group, plain: &Proposal) -> Opti
     let runs = estimates.runs(group.block, &group.dependents).next()?.1;
     let start = match facts.constant(counter.start) {
         Some(bits @ ..=MAX_STEPS) => Start::Small(bits as usize),
-        _ if !may_divide || runs <= FEW_RUNS => return None,
+        _ if !may_divide || runs <= FEW_RUNS => {
+            decline!("{group}: no second counter: its start needs a divide, barred or not repaid")
+        }
         Some(bits) => Start::Constant(bits),
         None if facts.is_defined_ahead(counter.start, counter.of) => Start::Value(counter.start),
         None => return None,

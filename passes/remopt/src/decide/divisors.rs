@@ -1,4 +1,10 @@
-//! Tells the kind of a divisor.
+//! Tells the kind of a divisor, which decides the methods that can serve it.
+//!
+//! ```text
+//! v3 = select v2, 12, 24        ; one of two constants
+//! v4 = select v2, 8, 16         ; a power of two
+//! v5 = ishl 1, v1               ; a power of two, since the amount is taken modulo the width
+//! ```
 
 use cranelift_codegen::ir::{Opcode, Value};
 use remopt_core::arith::range::Range;

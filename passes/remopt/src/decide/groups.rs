@@ -1,5 +1,10 @@
 //! A *group* is divisions of one numerator by one divisor, of which the first dominates the rest.
 //! Cranelift would share their work, so they are planned together.
+//!
+//! ```text
+//! v2 = udiv v0, 10
+//! v3 = urem v0, 10              ; in the group of v2, so one recipe gives both
+//! ```
 
 use cranelift_codegen::ir::{Block, Opcode, Value};
 use remopt_core::arith::bits::IntType;
@@ -12,9 +17,9 @@ use crate::find::{Divide, Division};
 use crate::ir::insts::definition;
 use crate::ir::{Loop, Map};
 
-/// How many earlier groups of the same operands a division tries to join.
+/// How many earlier groups of the same operands a division tries to join. This only bounds work.
 const MAX_TRIED: usize = 4;
-/// Some work on a group grows with the square of its size.
+/// How many divisions a group may have. This only bounds work, some of which is quadratic in it.
 const MAX_MEMBERS: usize = 64;
 
 pub(super) struct Group {
@@ -57,6 +62,7 @@ pub(super) fn groups(facts: &Facts<'_>, divisions: Vec<Division>) -> Vec<Group> 
         let earlier = by_key.entry(key).or_default();
         let mut tried = earlier.iter().rev().take(MAX_TRIED).copied();
         if let Some(index) = tried.find(|&index| groups[index].admits(facts, &division)) {
+            log::trace!("{}: joins the group of {}", division.site().1, groups[index]);
             groups[index].members.push(division);
             continue;
         }
@@ -98,6 +104,9 @@ impl Group {
         let (estimates, numerator) = (cx.estimates, self.leader().first.numerator);
         self.innermost = cx.facts.structure.innermost(self.block);
         self.is_opaque = self.has_opaque_operands(cx) && !may_hoist(self);
+        if self.is_opaque {
+            log::trace!("{self}: its operands look opaque, so no facts are sought");
+        }
         // Dividing a loaded value may be the loop's bottleneck, so analyse it anyway.
         let may_bound_loop =
             !self.is_opaque || (self.constant.is_some() && estimates.is_loaded(numerator));
@@ -105,6 +114,7 @@ impl Group {
         let results = self.members.iter().map(|member| member.first.result);
         self.dependents = estimates.dependents(&results.collect::<Vec<_>>(), around);
         self.pace = estimates.pace(numerator, &self.dependents, around);
+        log::trace!("{self}: its pace in {around} is {:?}", self.pace);
         if self.pace == Pace::Latency && self.want() == Want::RemainderAndQuotient {
             let remainders = self.members.iter().filter(|member| !member.is_quotient());
             let results: Vec<Value> = remainders.map(|member| member.site().1).collect();

@@ -1,4 +1,16 @@
 //! Proposals with a reciprocal ahead of a loop, and how often it would be used.
+//!
+//! ```text
+//!                                       v9 = udiv.i64 -1, (v1, or 1 if that is 0)
+//!     jump block1                       jump block1
+//! block1:                       =>  block1:
+//!                                       trapnz (v1 == 0), int_divz
+//!     v3 = urem v2, v1                  v3 = (multiplies by v9 and v1)
+//! ```
+//!
+//! The set-up cannot trap, and the site keeps its own traps. So the result is right however seldom
+//! the site runs. A divisor that is only guessed to be invariant is compared with the guess on each
+//! trip.
 
 use cranelift_codegen::ir::{Inst, InstructionData, Opcode, Type, Value};
 use remopt_core::arith::bits::{Cond, mask};
@@ -14,11 +26,14 @@ use super::rings::Rings;
 use super::traps::allows_fallback_divide;
 use crate::ir::insts::without_operands;
 use crate::ir::{Formula, FormulaTerm, Loop, Map};
+use crate::trace::decline;
 
-/// A modulus of this many bits has a faster 128-bit recipe than one of a whole word.
+/// A modulus of this many bits has a faster 128-bit recipe than one of a whole word. The bound is
+/// that of the method `hoisted-wide`.
 const FAST_MODULUS_BITS: u32 = 62;
 
-/// From this many runs on, a reciprocal that takes a long division is worth its better recipe.
+/// From this many runs on, a reciprocal that takes a long division is worth its better recipe. The
+/// figure is a judgement.
 const LONG_RUN: f32 = 64.0;
 
 /// The loop that a reciprocal would leave, and how the divisor is known ahead of it.
@@ -54,6 +69,7 @@ impl Target {
     pub fn innermost(cx: Context<'_>, group: &Group) -> Option<Self> {
         let around = group.innermost.filter(|_| group.constant.is_none())?;
         Self::new(cx, group.leader().first.divisor, around, allows_fallback_divide(group))
+            .or_else(|| decline!("{group}: no reciprocal: the divisor may change in {around}"))
     }
 
     fn is_guessed(&self) -> bool {
@@ -91,10 +107,15 @@ impl Hoisting {
         let targets = levels.map_while(|(around, runs)| {
             Some((Target::new(cx, first.divisor, around, innermost.is_guessed())?, runs))
         });
-        // Leaving one more loop loses where most of its trips skip the site.
+        // Hoisting out of one more loop is a loss if most of that loop's trips skip the site.
         let best =
             targets.reduce(|inner, outer| if always || outer.1 >= inner.1 { outer } else { inner });
         let Some((target, runs)) = best else { return };
+        log::trace!(
+            "{group}: the divisor is {} invariant in {}; likely runs: {runs}",
+            if target.is_guessed() { "guessed to be" } else { "proved" },
+            target.ahead_of
+        );
         let formula = match &target.basis {
             Basis::Guessed(formula) => Some(formula.clone()),
             Basis::Proved(_) => cx.facts.preview(first.divisor, target.ahead_of, &|_| None),
@@ -120,7 +141,11 @@ impl Hoisting {
         let is_idle = cx.options.hoisting().is_none()
             && plain.question.ty.width <= 64
             && group.innermost.is_some_and(|around| cx.estimates.hides_divider(around));
-        let Some(mut hoisted) = target.propose(plain, range).filter(|_| !is_idle) else {
+        if is_idle {
+            log::trace!("{group}: no reciprocal: the loop's other work hides the divider");
+            return Vec::new();
+        }
+        let Some(mut hoisted) = target.propose(plain, range) else {
             return Vec::new();
         };
         let runs = self.runs[*position];

@@ -1,4 +1,13 @@
 //! Divisions that are left to Cranelift before anything is learnt or planned for them.
+//!
+//! ```text
+//! v3 = imul (v0 / 7), 7
+//! v4 = isub v0, v3              ; one instruction, if v3 has another use
+//!
+//! v7 = sdiv (v6 - v5), 24       ; the length of a vector, from two pointers
+//! ```
+//!
+//! Leaving a site is always right, and here it also saves compile time.
 
 use cranelift_codegen::ir::Opcode;
 use remopt_core::Strategy;
@@ -8,7 +17,7 @@ use crate::find::{Demand, Division, Idiom};
 use crate::ir::insts::is_divide;
 use crate::report::Reason;
 
-/// How many uses of a numerator are searched for another divide.
+/// How many uses of a numerator are searched for another divide. This only bounds work.
 const MAX_USES: usize = 8;
 
 pub(super) fn reason(cx: Context<'_>, division: &Division) -> Option<Reason> {

@@ -2,6 +2,9 @@
 //!
 //! `s = (s + a[i] * b[i]) % p` is guessed to add nothing negative, and mostly that is so. Where it is
 //! not, the signs are mixed and the guard fails at random. One such loop ran at 0.74 of stock's speed.
+//!
+//! A *latched* guard sends every later trip to the fallback, which is always right, and so becomes
+//! predictable. `emit/latches.rs` shows the code.
 
 use cranelift_codegen::ir::{Opcode, Value};
 use remopt_core::question::Shape;
@@ -10,8 +13,9 @@ use super::groups::Group;
 use super::proposal::{Context, Proposal};
 use crate::ir::Loop;
 use crate::ir::insts::definition;
+use crate::trace::decline;
 
-/// A value of no more bits is a character or a small step.
+/// A value of no more bits is a character or a small step. The figure is a judgement.
 const SMALL_BITS: u32 = 16;
 
 /// The loop to latch a guard in, if the guard rests on the sign of data that the loop reads.
@@ -45,5 +49,14 @@ pub(super) fn loop_for(cx: Context<'_>, group: &Group, guessed: &Proposal) -> Op
         facts.may_add_parameter(around)
             && back_edges.all(|edge| facts.structure.dominates(group.block, edge.from))
     };
-    (is_doubtful && is_passed()).then_some(around)
+    if !is_doubtful {
+        return None;
+    }
+    if !is_passed() {
+        decline!(
+            "{group}: no latch: some trips skip the guard, or the loop takes no new parameter"
+        );
+    }
+    log::trace!("{group}: the guard is latched in {around}, since the signs may be mixed");
+    Some(around)
 }

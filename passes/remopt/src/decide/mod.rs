@@ -9,6 +9,7 @@
 mod choice;
 mod copyable;
 mod counters;
+mod describe;
 mod divisors;
 pub(crate) mod edits;
 mod groups;
@@ -28,6 +29,8 @@ mod rewrite;
 mod rings;
 mod running_sums;
 mod sweep;
+#[cfg(test)]
+mod tests;
 mod traps;
 mod versions;
 mod words;

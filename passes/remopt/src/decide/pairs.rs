@@ -17,7 +17,7 @@ use crate::facts::Facts;
 use crate::find::{Division, Idiom};
 use crate::ir::insts::is_pure;
 
-/// How far the quotient is looked for after the remainder.
+/// How far the quotient is looked for after the remainder. This only bounds work.
 const MAX_DISTANCE: usize = 16;
 
 pub(super) fn proposal(cx: Context<'_>, group: &Group, plain: &Proposal) -> Option<Proposal> {

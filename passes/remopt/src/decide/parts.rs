@@ -1,6 +1,12 @@
 //! Reads a numerator as `factor * scale + addend`, where the loop waits for the factor.
 //!
 //! Each reading equals the numerator modulo its width. Estimates only choose among the readings.
+//!
+//! ```text
+//! v3 = ishl v2, 5
+//! v4 = isub v3, v2
+//! v5 = iadd v4, v1              ; the factor v2, the scale 31 and the addend v1
+//! ```
 
 use cranelift_codegen::ir::{Opcode, Value};
 use remopt_core::question::Want;
@@ -10,12 +16,12 @@ use super::proposal::Context;
 use crate::facts::Term;
 use crate::ir::insts::definition;
 
-/// Enough for `((x << 5) - x + z) + b`.
+/// How many operations deep a numerator is read: enough for `((x << 5) - x + z) + b`.
 const MAX_DEPTH: u32 = 4;
 
 #[derive(Clone, Copy)]
 pub(super) enum Scale {
-    /// With the offset.
+    /// The scale, and a constant that is added to the product.
     Constant(u128, u128),
     Value(Value),
 }

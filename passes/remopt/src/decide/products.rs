@@ -1,8 +1,14 @@
-//! Proposals that start from the parts of the numerator: `a * x + z + b`, the
-//! step of a generator or a rolling hash, and `x * y + z`, a modular product.
+//! Proposals that start from the parts of the numerator: `a * x + z + b`, the step of a generator
+//! or a rolling hash, and `x * y + z`, a modular product.
 //!
-//! Programs keep such operands small, but seldom provably. Where a loop waits for the product, a
-//! guard that tests them costs far less than it gains.
+//! ```text
+//! v3 = imul v2, 31              v8 = imul v2, (31 times the reciprocal)
+//! v4 = urem v3, 1000      =>    v4 = umulhi v8, 1000
+//! ```
+//!
+//! Folding the reciprocal into the scale takes a multiply off the chain. That is right only if the
+//! numerator does not wrap. Programs keep such operands small, but seldom provably. Where a loop
+//! waits for the product, a guard that tests them costs far less than it gains.
 
 use cranelift_codegen::ir::Value;
 use remopt_core::arith::bits::{self, IntType, mask};
@@ -15,8 +21,10 @@ use super::groups::Group;
 use super::parts::{Parts, Scale, readings};
 use super::proposal::{Basis, Context, Hoist, Proposal};
 use crate::ir::insts::unary;
+use crate::trace::decline;
 
-/// The bits of an operand that is guessed to be small. Data seldom straddles this bound.
+/// The bits of an operand that is guessed to be small. The product of two such operands fits a
+/// word, and by judgement data seldom straddles this bound.
 const SMALL_BITS: u32 = 32;
 
 struct Proposer<'a> {
@@ -116,7 +124,7 @@ impl Proposer<'_> {
             }
             let keeps_sign = signed || !ty.signed || range.is_non_negative();
             if !keeps_sign && value != parts.factor && !has_steady_sign(value) {
-                return None;
+                decline!("{}: no guess that {value} is small: its sign may vary", self.group);
             }
             guesses.push(Premise::Within(value, bound));
         }
@@ -127,7 +135,7 @@ impl Proposer<'_> {
         let Parts { factor, scale, addend } = parts;
         // The costs assume that the loop waits for the factor alone.
         if addend.is_some_and(|addend| self.is_awaited(addend)) {
-            return None;
+            decline!("{}: no product: the loop waits for the addend too", self.group);
         }
         let range = |value: Value| {
             guesses.iter().fold(self.range(value), |range, guess| match *guess {
@@ -141,13 +149,17 @@ impl Proposer<'_> {
         let mut operands = Operands { factor: Some(factor), addend, ..self.plain.operands };
         let (shape, total) = match scale {
             Scale::Constant(scale, offset) => {
-                let affine = Affine::new(ty, scale, range(factor), addend.map(range), offset)?;
+                let Some(affine) = Affine::new(ty, scale, range(factor), addend.map(range), offset)
+                else {
+                    decline!("{}: no product of {factor}: it may wrap", self.group);
+                };
                 (Shape::Affine(affine), affine.range(ty))
             }
             Scale::Value(scale) => {
                 let (facts, early) = (self.cx.facts, self.cx.facts.source(scale));
                 let is_early = match &hoist {
-                    // The set-up is the divisor's, and can read what is in scope there anyway.
+                    // The set-up belongs to the divisor, but can also read a scale that is in scope
+                    // there.
                     Some(of_divisor) => facts.is_defined_ahead(early, of_divisor.ahead_of),
                     None => {
                         hoist = self.group.innermost.and_then(|ahead_of| {
@@ -158,8 +170,11 @@ impl Proposer<'_> {
                     }
                 };
                 operands.scale = Some(early);
-                let product =
-                    Product::new(ty, range(factor), range(scale), addend.map(range), is_early)?;
+                let Some(product) =
+                    Product::new(ty, range(factor), range(scale), addend.map(range), is_early)
+                else {
+                    decline!("{}: no product of {factor} and {scale}: it may wrap", self.group);
+                };
                 (Shape::Product(product), product.range(ty))
             }
         };

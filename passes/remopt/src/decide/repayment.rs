@@ -2,7 +2,8 @@
 
 use crate::report::Plan;
 
-/// The cycles that a hoisted recipe saves over the in-line long division of 128 bits.
+/// The cycles that a hoisted recipe saves over the in-line long division of 128 bits. The figure is
+/// a judgement.
 const LONG_DIVISION_SAVING: f32 = 50.0;
 /// A loop of this many trips fills the processor's window by itself. Fitted to hashes of 4 to 64
 /// bytes, of which those of 20 were the first to gain.

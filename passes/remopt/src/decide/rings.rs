@@ -1,5 +1,13 @@
 //! Proposals for a numerator that stays near its divisor: an index that wraps, or a sum of
 //! residues. They need no reciprocal.
+//!
+//! ```text
+//! v3 = iadd v2, 1
+//! v4 = urem v3, v1      =>      v4 = select (v2 == v1 - 1), 0, v3      ; if v2 < v1
+//! ```
+//!
+//! Below twice the divisor, the divisor comes off at most once. That bound is proved, or else a
+//! guard tests it.
 
 use cranelift_codegen::ir::{Opcode, Value};
 use remopt_core::arith::bits::{mask, sign_bit};
@@ -12,14 +20,16 @@ use super::proposal::{Context, Proposal};
 use crate::facts::Term;
 use crate::find::Divide;
 use crate::ir::insts::{definition, only_result};
+use crate::trace::decline;
 
-/// The longest step that is guessed to stay in a ring.
+/// The longest step that is guessed to stay in a ring. It is a judgement, as are the next two
+/// figures.
 const MAX_STEPS: u128 = 8;
 /// The greatest constant that a rising divisor is guessed to outgrow early in its loop.
 const MAX_OUTGROWN: u128 = 1000;
 /// A value of no more bits is probably a character or a digit.
 const CHARACTER_BITS: u32 = 16;
-/// How many operations deep a numerator is read as a sum.
+/// How many operations deep a numerator is read as a sum. This only bounds work.
 const MAX_DEPTH: u32 = 3;
 
 pub(super) struct Rings<'a> {
@@ -135,16 +145,19 @@ impl Rings<'_> {
             return Some(Proposal { guesses, ..self.shaped(Shape::Reduced, None) });
         }
         let is_likely = match (divisors, &added[..], &subtracted[..]) {
+            // `(i + 1) % n`, where `i` counts to `n`.
             (0, &[index], [])
                 if constant.is_none() && self.cx.estimates.likely_spans(index, divisor) =>
             {
                 first <= MAX_STEPS
             }
+            // `(r + 1) % d`, `(r + s) % d` and `(r + s + t) % d`, for residues `r`, `s` and `t`.
             (0, &[index], []) => (1..=MAX_STEPS).contains(&offset) && is_residue(index),
             (0, &[a, b], []) => offset == 0 && is_residue(a) && is_residue(b) && self.keeps_signs(),
             (0, [_, _, _], []) if constant.is_some() => {
                 offset == 0 && added.iter().all(|&each| is_residue(each)) && self.keeps_signs()
             }
+            // `(r - s + d) % d`, by a constant and then by any divisor.
             (1, &[a], _) if constant.is_some() => {
                 is_near
                     && subtracted.len() <= 1
@@ -155,7 +168,7 @@ impl Rings<'_> {
             _ => false,
         };
         if !is_likely {
-            return None;
+            decline!("{}: no ring: {numerator} does not look near the divisor", self.group);
         }
 
         let (base, step) = facts.offset(numerator);

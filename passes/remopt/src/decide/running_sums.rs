@@ -1,5 +1,13 @@
 //! The proposal for `s = (s + z) % d` by a constant, where the loop waits for `s` and not for `z`.
 //! Reducing `z` first leaves only an addition and a conditional subtraction on the chain.
+//!
+//! ```text
+//! v4 = iadd v2, v3              v7 = v2 + v3 % 1000
+//! v5 = urem v4, 1000      =>    v5 = select (v7 < 1000), v7, v7 - 1000
+//! ```
+//!
+//! That is right if `s` is a residue and `s + z` does not wrap. A guard tests whichever is not
+//! proved.
 
 use cranelift_codegen::ir::{Opcode, Value};
 use remopt_core::arith::bits::mask;
@@ -10,8 +18,10 @@ use super::edits::{Operands, Premise};
 use super::groups::Group;
 use super::proposal::{Context, Proposal};
 use crate::ir::insts::definition;
+use crate::trace::decline;
 
-/// A sum is guessed not to wrap if random addends would wrap it once in two to this power.
+/// A sum is guessed not to wrap if random addends would wrap it once in two to this power. The
+/// figure is a judgement, as is the next.
 const RARITY_BITS: u32 = 12;
 /// An operand of no more bits that can be negative is likely a signed character.
 const CHARACTER_BITS: u32 = 16;
@@ -55,7 +65,7 @@ pub(super) fn proposal(
         || (range(addend).unsigned().1 <= most && d <= most >> RARITY_BITS)
         || is_modular_product();
     if !is_likely {
-        return None;
+        decline!("{group}: no running sum: adding {addend} may wrap or be negative too often");
     }
 
     let bounds = [(sum, residues), (addend, addends)];

@@ -7,6 +7,7 @@ use remopt_core::arith::range::Range;
 use remopt_core::question::{Divisor, Line, Question, Setting, Shape, Want};
 
 use super::choice::{Choice, Chooser, Loser};
+use super::describe::all_of;
 use super::edits::{Edits, Fallback, Operands};
 use super::groups::{Group, groups};
 use super::hoisting::{Hoisting, Target};
@@ -64,6 +65,7 @@ pub(crate) fn decide(
     };
     divisions.retain(|division| {
         let Some(reason) = hopeless::reason(cx, division) else { return true };
+        log::trace!("{}: left without a plan: {reason}", division.site().1);
         sweep.ledger.record(division, Verdict::new(Outcome::Left(reason), None));
         false
     });
@@ -131,7 +133,9 @@ impl Sweep<'_> {
 
     fn replace(&mut self, group: Group, proved: &Question, mut choice: Choice) {
         let Context { facts, options, .. } = self.cx;
+        log::trace!("{group}: chose {} for {}", choice.answer.first_plan(), choice.proposal);
         if let Some(guard) = &mut choice.guard {
+            log::trace!("{group}: guard: {}, or else {}", all_of(&guard.premises), guard.fallback);
             guard.latched_in = latches::loop_for(self.cx, &group, &choice.proposal);
         }
         self.versions.add(self.cx, &group, proved, &choice);
@@ -166,7 +170,8 @@ impl Sweep<'_> {
         }
     }
 
-    /// Leaves the group to Cranelift. That never removes a divide, so one without uses goes even so.
+    /// Leaves the group to Cranelift. Cranelift never removes a divide, so one that has no uses and
+    /// cannot trap is removed here.
     fn leave(&mut self, group: &Group, proved: &Question, loser: Option<Loser>) {
         let divisor = only_divisor(proved);
         let reason = loser.as_ref().map_or_else(|| self.reason(group, divisor), |it| it.reason);
@@ -266,7 +271,7 @@ impl Sweep<'_> {
         if !(all.iter().any(falls_back) && rings.floors_a_remainder()) {
             all.extend(rings.guessed());
         }
-        // A shape only adds recipes to those of the plain question.
+        // A proved shape keeps every recipe of the plain question, which is then not needed.
         let is_shaped = |each: &Proposal| {
             each.guarded_premises().is_empty() && each.question.shape != Shape::Plain
         };

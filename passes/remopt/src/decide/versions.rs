@@ -5,6 +5,10 @@
 //! keeps the divider for the short runs and the odd divisors, and in the original the facts show
 //! that no divide can trap.
 //!
+//! ```text
+//! jump block1      =>      brif (v1 > 0 && enough trips), block1, (the copy of block1)
+//! ```
+//!
 //! The two versions do the same, so no choice made here can change a result.
 
 use cranelift_codegen::ir::{Block, Value};
@@ -15,6 +19,7 @@ use remopt_core::recipe::Input;
 
 use super::choice::Choice;
 use super::copyable;
+use super::describe::all_of;
 use super::edits::{Bound, EntryTest, Version};
 use super::groups::Group;
 use super::proposal::Context;
@@ -22,13 +27,14 @@ use super::repayment::break_even;
 use crate::facts::Facts;
 use crate::ir::insts::{block_of, width};
 use crate::ir::{Loop, Map};
+use crate::trace::decline;
 
 /// How many instructions may be copied for each site that gains by it. This bounds the new code.
 const MAX_COPIED: usize = 96;
-/// How many tests of divisors a loop may have on entry.
+/// How many tests of divisors a loop may have on entry. This only bounds work.
 const MAX_TESTS: usize = 8;
 
-/// What the hoisted sites of one loop would have tested.
+/// The tests on entry that the hoisted sites of one loop would gain by.
 #[derive(Default)]
 struct Wishes {
     sites: usize,
@@ -77,7 +83,13 @@ impl Versions {
         let is_apart = |version: &&Version| {
             let operands = version.tests.iter().flat_map(EntryTest::operands);
             let mut blocks = operands.filter_map(|value| block_of(facts.func, value));
-            !is_copied(version.entry.from) && !blocks.any(is_copied)
+            let is_apart = !is_copied(version.entry.from) && !blocks.any(is_copied);
+            let of = Loop(version.entry.to);
+            match is_apart {
+                true => log::trace!("{of}: a copy runs unless {}", all_of(&version.tests)),
+                false => log::trace!("{of}: no copy: its entry depends on another copied loop"),
+            }
+            is_apart
         };
         let mut all: Vec<Version> = possible.values().filter(is_apart).cloned().collect();
         all.sort_by_key(|version| facts.structure.position(version.entry.to));
@@ -114,12 +126,16 @@ fn version(facts: &Facts<'_>, of: Loop, wishes: &Wishes) -> Option<Version> {
     let trips = trip_test(facts, of, wishes.trips);
     // The test of the trips is last, so that a short loop can fall through to the copy.
     let tests: Vec<EntryTest> = wishes.divisors.iter().copied().chain(trips).collect();
-    // A debugger would find no variables in the copy.
-    if tests.is_empty() || facts.func.dfg.values_labels.is_some() {
-        return None;
+    if tests.is_empty() {
+        decline!("{of}: no copy: there is nothing to test on entry");
     }
-    let entry =
-        *facts.structure.only_entry(of.0).filter(|it| copyable::is_plain(facts, it.branch))?;
+    if facts.func.dfg.values_labels.is_some() {
+        decline!("{of}: no copy: a debugger would find no variables in it");
+    }
+    let entry = facts.structure.only_entry(of.0).filter(|it| copyable::is_plain(facts, it.branch));
+    let Some(&entry) = entry else {
+        decline!("{of}: no copy: it is not entered by just one plain branch");
+    };
     let body = copyable::body(facts, of, MAX_COPIED * wishes.sites)?;
     let exits = copyable::exits(facts, of, body)?;
     Some(Version { entry, body: body.to_vec(), tests, exits })

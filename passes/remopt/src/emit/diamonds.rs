@@ -1,5 +1,13 @@
-//! Turns a [`Diamond`] into one jump, once each argument that it chooses has an equal value. Its file
-//! shows the two forms. The self-check keeps the ways instead, and compares what each passes.
+//! Turns a [`Diamond`] into one jump, once each argument that it chooses has an equal value.
+//!
+//! ```text
+//!     brif v3, block1, block2(v2)
+//! block1:                               =>      jump block2(v9)
+//!     jump block2(v2 + 7)
+//! ```
+//!
+//! The ways have no effect and nothing else uses their values, so they can go. The self-check keeps
+//! them instead, and compares what each passes.
 
 use cranelift_codegen::ir::{BlockArg, Function, Inst, InstBuilder, Type, Value};
 use remopt_core::arith::bits::Cond;

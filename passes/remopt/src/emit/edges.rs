@@ -1,4 +1,11 @@
 //! Edits one destination of a branch, and no other.
+//!
+//! ```text
+//! brif v1, block1(v0), block2      =>      brif v1, block3(v0), block2
+//! ```
+//!
+//! A jump table or an exception table may serve several branches, so it is copied before it is
+//! changed.
 
 use cranelift_codegen::ir::{
     Block, BlockCall, DataFlowGraph, Function, Inst, InstructionData, Value, ValueListPool,

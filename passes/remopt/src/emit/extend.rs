@@ -1,5 +1,12 @@
 //! Changes a value's width, without an instruction where the register is extended already.
 //! Cranelift forgets that of a truncated remainder, and of a load that is not next to its extension.
+//!
+//! ```text
+//! v2 = load.i32 v0                  v3 = sload32 v0
+//! v3 = sextend.i64 v2       =>      v2 = ireduce.i32 v3
+//! ```
+//!
+//! The new load stands where the old one did, and reads the same bytes.
 
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::{

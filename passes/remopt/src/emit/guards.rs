@@ -10,6 +10,8 @@
 //!                               v5 = urem v0, v1
 //!                               jump block9(v5)
 //! ```
+//!
+//! The fast recipe is right where the guess holds, and the cold block is right everywhere.
 
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::{Block, BlockArg, Function, Inst, InstBuilder, Value};

@@ -1,4 +1,11 @@
 //! One step of a recipe as instructions.
+//!
+//! ```text
+//! Shift(Right, a, 32)      =>      v4 = ushr v3, 32
+//! ```
+//!
+//! The instructions must compute just what `Recipe::evaluate` does, since that is what the proofs
+//! are about.
 
 use cranelift_codegen::ir::{Function, InstBuilder, Opcode, Type, Value, types};
 use remopt_core::plan::back_ends::riscv64;

@@ -6,6 +6,8 @@
 //! block1(v2: i32):                          jump block1(v9)
 //!                                       block1(v2: i32):
 //! ```
+//!
+//! The new block only hands its parameters on, so the loop receives what it did before.
 
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::{

@@ -1,4 +1,11 @@
 //! Code that tests what a recipe relies on, for guards and for the self-check.
+//!
+//! ```text
+//! Within(v2, 10..=99)      =>      v5 = icmp ugt (v2 - 10), 89       ; set where the premise is false
+//! Below(v2, v1)            =>      v6 = icmp uge v2, v1
+//! ```
+//!
+//! The comparisons are unsigned, so a value below the range wraps round and fails them too.
 
 use cranelift_codegen::ir::{InstBuilder, Value};
 use remopt_core::arith::bits::{Cond, mask, sign_bit};

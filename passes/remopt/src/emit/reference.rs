@@ -1,6 +1,15 @@
 //! The 128-bit division for divides that stay, since Cranelift has none: a loop that finds one bit of
 //! the quotient on each trip. It shares nothing with the recipes, so the self-check can rely on it.
 //! It always takes 128 trips and has no other branch, so constant time can too.
+//!
+//! ```text
+//!                                       jump block7(v0, 0, 128)
+//! v2 = urem.i128 v0, v1      =>     block7(v3: i128, v4: i128, v5: i32):
+//!                                       (shift a bit of v3 into v4, and subtract v1 if it fits)
+//!                                       brif (v5 - 1), block7(...), block8
+//!                                   block8:
+//!                                       v2 = (the last v4)
+//! ```
 
 use cranelift_codegen::cursor::Cursor;
 use cranelift_codegen::ir::{Block, Function, Inst, InstBuilder, Opcode, Value, types};

@@ -1,4 +1,12 @@
 //! Writes recipes into the function. A step that a dominating site already computed is reused.
+//!
+//! ```text
+//! v2 = (v0 % 7 == 0)                v5 = imul v0, (the inverse of 7)
+//! v3 = (v0 % 14 == 0)       =>      (both tests read v5)
+//! ```
+//!
+//! Equal steps on equal operands give equal values, and one that dominates the site is in scope
+//! there.
 
 use cranelift_codegen::ir::{Block, Function, Inst, SourceLoc, Value};
 use remopt_core::plan::table::Family;

@@ -5,6 +5,9 @@
 //! v2 = urem v0, v1    =>    trapnz v3, int_divz
 //!                           v2 = urem v0, v1      ; which can now go
 //! ```
+//!
+//! The test stands just ahead of the divide and has its code, so the trap keeps its place among the
+//! effects.
 
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Function, InstBuilder, TrapCode, Value};
@@ -23,6 +26,7 @@ pub(super) fn insert(func: &mut Function, trap: Trap, options: &Options) {
         Trap::Overflow(_) => (overflows(&mut writer, n, d), TrapCode::INTEGER_OVERFLOW),
     };
     writer.ins().trapnz(fails, code);
+    log::trace!("`{}` leaves a test for {code}", func.dfg.display_inst(divide));
 }
 
 /// At 128 bits these tests go by words, since Cranelift would keep each constant in two registers.

@@ -3,6 +3,10 @@
 //! The back ends differ in what they lack, and Cranelift's optimiser makes instructions without
 //! asking them. It turns `isub 0, x` into `ineg` and `imul x, 8` into `ishl`, and at 128 bits Pulley
 //! has neither. So all arithmetic that the pass adds comes through here.
+//!
+//! ```text
+//! v2 = band.i128 v0, v1      =>      v2 = iconcat (band of the low words), (band of the high words)
+//! ```
 
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::{Function, Inst, InstBuilder, Opcode, SourceLoc, Type, Value, types};

@@ -1,4 +1,14 @@
-//! What waits for a value in its loop.
+//! Follows a site's result through its loop, to tell whether latency or throughput bounds the site.
+//!
+//! ```text
+//! block1(v2: i32):
+//!     v4 = urem v3, v1          ; throughput: no later numerator depends on v4
+//!     v5 = bxor v2, v4
+//!     v6 = urem v5, v1          ; latency: v6 is loop-carried, and the next v5 waits for it
+//!     brif v7, block1(v6), block2
+//! ```
+//!
+//! Such a cycle of dependent values is a *chain*, and the verdict is the site's *pace*.
 
 use cranelift_codegen::ir::{BlockCall, Inst, Opcode, Value};
 use remopt_core::question::Pace;
@@ -7,15 +17,20 @@ use super::store::{Estimates, Work};
 use crate::ir::insts::{address, definition, is_divide};
 use crate::ir::{Loop, arguments, destinations};
 
-/// How many dependent values are followed.
+/// How many dependent values are followed. This only bounds work.
 const MAX_DEPENDENTS: usize = 96;
-/// A loop with more instructions than this for each divide on the chain has other work to wait for.
+/// A loop with more instructions than this for each divide on its chain is not bound by that chain.
+/// In Wasmtime on Zen 3, the suite's binomials run at 1.11 of stock with this rule, and at 1.02
+/// without.
 const MAX_PER_DIVIDE: usize = 40;
-/// With more than this for each of its divides, a reciprocal costs it more registers than it saves.
+/// A loop with more instructions than this for each divide keeps the divider, since a reciprocal
+/// would cost more in registers than it saves. In Wasmtime on Zen 3, one divide beside 130
+/// instructions runs at 1.00 of stock with this rule, and at 0.86 without. A limit of 40 cost a
+/// hash table's insertions their speed-up of 1.22.
 const LONG_BODY: usize = 100;
-/// A divide off the chain becomes about this many instructions.
+/// About how many instructions a divide off the chain becomes. The figure is a judgement.
 const DIVIDE_WORK: usize = 8;
-/// How many values back the origin of a value is looked for.
+/// How many values back the origin of a value is looked for. This only bounds work.
 const MAX_ORIGINS: usize = 16;
 
 /// The values of a loop that depend on some others, on this trip or a later one.
@@ -24,7 +39,7 @@ pub(crate) struct Dependents {
     values: Vec<Value>,
     /// One of them decides whether the loop ends.
     pub ends_loop: bool,
-    /// It does so through a load, as the index of a search does.
+    /// One decides that by way of a load, as the index of a search does.
     pub ends_search: bool,
 }
 
@@ -109,10 +124,15 @@ impl Estimates<'_> {
         if !dependents.contains(numerator) {
             // Divides in series fill the processor's window, so their latency counts too.
             let may_wait = waiting_divides > 0 || self.may_pass_through_memory(numerator, of);
+            log::trace!("{numerator} is on no chain of {of}; its latency may count: {may_wait}");
             return if may_wait { Pace::Unknown } else { Pace::Throughput };
         }
         let work = self.work(of).insts.saturating_sub((DIVIDE_WORK - 1) * waiting_divides);
-        if work <= MAX_PER_DIVIDE * waiting_divides.max(1) { Pace::Latency } else { Pace::Unknown }
+        let most = MAX_PER_DIVIDE * waiting_divides.max(1);
+        log::trace!(
+            "{numerator} is on a chain of {of}, with {work} instructions; the limit is {most}"
+        );
+        if work <= most { Pace::Latency } else { Pace::Unknown }
     }
 
     /// Whether the loop has so much other work that the divider runs beside it, nearly for free.

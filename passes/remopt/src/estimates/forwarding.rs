@@ -1,5 +1,11 @@
 //! Which loads of a loop probably read what a store has just written, as in
 //! `f[i] = f[i - 1] * i % p`. A chain of dependent values then runs through memory.
+//!
+//! ```text
+//!     v5 = load.i64 v4-8        ; reads what the last trip stored, since v4 rises by 8
+//!     v7 = urem (v5 * v3), v1
+//!     store v7, v4
+//! ```
 
 use cranelift_codegen::ir::{Inst, Opcode, Value};
 use remopt_core::arith::bits;
@@ -9,10 +15,11 @@ use crate::facts::{Sum, Term};
 use crate::ir::Loop;
 use crate::ir::insts::{address, definition, is_load, only_result, unary, width};
 
-/// How many instructions of a loop are searched for loads, and how many of those are kept.
+/// How many instructions of a loop are searched for loads, and how many loads are kept. These only
+/// bound work.
 const MAX_INSTRUCTIONS: usize = 160;
 const MAX_LOADS: usize = 12;
-/// How many operations deep an address is read as a sum.
+/// How many operations deep an address is read as a sum. This only bounds work.
 const MAX_DEPTH: u32 = 4;
 
 impl Estimates<'_> {

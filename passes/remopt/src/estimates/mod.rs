@@ -11,6 +11,8 @@ mod opacity;
 mod residues;
 mod steady;
 mod store;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use chains::Dependents;
 pub(crate) use store::Estimates;

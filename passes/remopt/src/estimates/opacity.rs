@@ -1,5 +1,12 @@
 //! Whether looking into a value is likely to be a waste of compile time. Most divides in large
 //! programs are of the difference of two pointers, or by the size of a table.
+//!
+//! ```text
+//!     v3 = isub v2, v1          ; of two loaded pointers, so no range or shape would be found
+//!     v4 = sdiv v3, 24
+//! ```
+//!
+//! Such a value is *opaque*, and its site is planned for any value of its type.
 
 use cranelift_codegen::ir::{Opcode, Value};
 
@@ -12,8 +19,8 @@ use crate::ir::insts::{defining, definition};
 const POINTER_ALIGNMENT: u128 = 4;
 
 impl Estimates<'_> {
-    /// A value that comes straight from memory or a call, or is a difference of such values or of
-    /// parameters, and that no condition compares with a constant.
+    /// Whether the value comes straight from memory or a call, or is a difference of such values or
+    /// of parameters, and no condition compares it with a constant.
     pub fn is_opaque_numerator(&self, value: Value, point: Point) -> bool {
         let value = self.facts.source(value);
         self.has_opaque_origin(value)
@@ -29,7 +36,8 @@ impl Estimates<'_> {
             )
     }
 
-    /// The same, perhaps shifted right, and compared with nothing but zero.
+    /// Whether the value has such an origin, perhaps shifted right, and is compared with nothing
+    /// but zero.
     pub fn is_opaque_divisor(&self, value: Value, point: Point) -> bool {
         let value = self.facts.source(value);
         let origin = match definition(self.func, value) {
@@ -50,7 +58,7 @@ impl Estimates<'_> {
         size.is_multiple_of(POINTER_ALIGNMENT)
             && !size.is_power_of_two()
             && self.has_opaque_origin(numerator)
-            // A loop that subtracts one bias from what it loads may do little else.
+            // `loaded - bias` is more likely data, and dividing it may be the loop's bottleneck.
             && (self.is_loaded(begin) || !self.is_loaded(end))
     }
 

@@ -1,5 +1,12 @@
 //! Whether a value is probably a remainder, and not negative. Guards rest on these answers, so a
 //! wrong one costs time, and most if the data makes the guard hard to predict.
+//!
+//! ```text
+//! block1(v2: i32):              ; v2 is likely a residue, since v4 reaches it, whatever its first value
+//!     v3 = iadd v2, 1
+//!     v4 = urem v3, v1
+//!     brif v5, block1(v4), block2
+//! ```
 
 use cranelift_codegen::ir::{Inst, InstructionData, Opcode, Value};
 use remopt_core::arith::bits;
@@ -9,13 +16,15 @@ use crate::facts::{Part, Point};
 use crate::ir::arguments;
 use crate::ir::insts::{address, cond, defining, definition, is_divide, only_result, unary, width};
 
-/// How many values back the origin of a value is looked for.
+/// How many values back the origin of a value is looked for. This only bounds work.
 const MAX_ORIGINS: usize = 16;
-/// How many instructions away a divide is still a neighbour.
+/// How many instructions away a divide is still a neighbour. This only bounds work.
 const MAX_DISTANCE: usize = 40;
-/// Two accesses with constant bases at most this far apart are taken to be in one array.
+/// Two accesses with constant bases at most this far apart are taken to be in one array. The
+/// distance is a judgement.
 const MAX_STATIC_DISTANCE: u64 = 1 << 14;
-/// How far an unrolled loop's limit may be from the size that it counts to.
+/// How far an unrolled loop's limit may be from the size that it counts to. It is a judgement,
+/// which allows for unrolling by eight.
 const MAX_EXCESS: u128 = 8;
 
 /// The parts of an address that are not scaled, and so may be the start of an array.

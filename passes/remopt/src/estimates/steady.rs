@@ -1,5 +1,12 @@
 //! Whether a value that a loop could change probably stays as it is, like the length of a string
 //! whose bytes the loop writes.
+//!
+//! ```text
+//! block1(v3: i64):
+//!     v4 = load.i32 v0          ; likely steady: the store may alias it, but has another address
+//!     v5 = urem v2, v4
+//!     store v5, v3
+//! ```
 
 use cranelift_codegen::ir::{Inst, Value};
 
@@ -18,7 +25,7 @@ impl Estimates<'_> {
         self.facts.preview(value, of, &|load| self.twin_in_header(load, of))
     }
 
-    /// The header's first load of the same place, unless a write of the loop aims at it.
+    /// The header's first load of the same address, unless the loop seems to store to that address.
     fn twin_in_header(&self, load: Inst, of: Loop) -> Option<Inst> {
         let ((base, offset), loaded) = (address(self.func, load)?, only_result(self.func, load)?);
         if self.facts.invariant(base, of).is_none() || self.is_likely_rewritten(base, offset, of) {

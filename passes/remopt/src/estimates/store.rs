@@ -8,7 +8,8 @@ use crate::facts::{Facts, Sum};
 use crate::ir::insts::{is_load, is_pure};
 use crate::ir::{Loop, Map};
 
-/// How many operations deep two values are compared, which is enough for a load in Wasm.
+/// How many operations deep two values are compared, which is enough for a load in Wasm. This only
+/// bounds work.
 const MAX_DEPTH: u32 = 6;
 
 pub(crate) struct Estimates<'a> {

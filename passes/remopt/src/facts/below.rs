@@ -1,5 +1,13 @@
 //! Whether a value is a valid index below a run-time divisor: `0 <= x < |d|`, unless `d` is zero.
 //!
+//! ```text
+//!     jump block1(0)
+//! block1(v2: i32):              ; below v1, since 0 and v4 are
+//!     v3 = iadd v2, 1
+//!     v4 = urem v3, v1
+//!     brif v5, block1(v4), block2
+//! ```
+//!
 //! A block parameter is below `d` if all that it receives is. Assuming so while checking is an
 //! induction over the execution, which is sound if `d` is the same throughout.
 
@@ -10,7 +18,7 @@ use super::knowledge::{Facts, Point, Relation};
 use super::rules::{Rule, rule};
 use crate::ir::insts::{block_of, definition, width};
 
-/// How many values one proof may visit.
+/// How many values one proof may visit. This only bounds work.
 const BUDGET: u32 = 64;
 
 struct Proof<'a> {
@@ -19,7 +27,8 @@ struct Proof<'a> {
     /// Whether the divisor's unsigned reading is its size.
     is_size: bool,
     least: u128,
-    /// A range is cached for good, so that of the carry must wait until its remainder is matched.
+    /// Whether the proof may ask for ranges. A matcher must not: a range is cached for good, and
+    /// that of a carry would be poor until its remainder has been matched.
     uses_ranges: bool,
     assumed: Vec<Value>,
     budget: u32,

@@ -1,4 +1,11 @@
-//! The range of a counter in a loop that ends on `!=`, which no comparison gives.
+//! The range of an induction variable in a loop that ends on `!=`, which no comparison gives.
+//!
+//! ```text
+//!     jump block1(0, 5)
+//! block1(v2: i32, v3: i32):     ; v2 is in 0..=99, and so v3 is in 5..=203
+//!     v4 = iadd v2, 1
+//!     brif (v4 != 100), block1(v4, v3 + 2), block2
+//! ```
 //!
 //! The tested counter moves a known distance, which bounds the trips and so every other counter.
 
@@ -10,7 +17,7 @@ use super::counters::Exit;
 use super::knowledge::{Counter, Facts, Point, Relation};
 use crate::ir::Loop;
 
-/// How many counters' bounds may wait for each other.
+/// How many counters' bounds may wait for each other. This only bounds work.
 const MAX_NESTING: usize = 4;
 
 impl Facts<'_> {

@@ -1,4 +1,12 @@
 //! The comparisons that are known to hold at a point, from the branches and traps that dominate it.
+//!
+//! ```text
+//!     trapz v1, user1
+//!     brif (v0 < v1), block1, block2
+//! block1:                       ; here v0 < v1 and v1 != 0
+//! ```
+//!
+//! Every path to the point passes them, and in SSA form their operands cannot have changed since.
 
 use std::rc::Rc;
 
@@ -8,10 +16,11 @@ use remopt_core::arith::bits::Cond;
 use super::knowledge::{Facts, Point, Relation};
 use crate::ir::insts::{cond, defining, unary};
 
-/// How many of the nearest relations a point keeps, and how many dominators it looks through.
+/// How many of the nearest relations a point keeps, and how many dominators it looks through. These
+/// only bound work.
 const MAX_RELATIONS: usize = 12;
 const MAX_DOMINATORS: usize = 32;
-/// How many operations deep a condition is taken apart.
+/// How many operations deep a condition is taken apart. This only bounds work.
 const MAX_DEPTH: u32 = 5;
 
 impl Facts<'_> {

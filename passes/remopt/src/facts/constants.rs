@@ -21,7 +21,7 @@ use crate::ir::Edge;
 use crate::ir::insts::{cond, defining, only_result, width};
 
 /// How many values and edges one query visits. A divisor that is made safe against both zero and
-/// `MIN / -1` takes about 25.
+/// `MIN / -1` takes about 25. This and the limits below only bound work.
 const BUDGET: u32 = 64;
 /// How many edges may lead to a block whose parameter is folded, or that is found to be dead.
 const MAX_ENTRIES: usize = 4;

@@ -1,4 +1,15 @@
-//! Loop counters, the low bits that are known to be zero, and loops that end on `!=`.
+//! Induction variables, here called *counters*, the tests that end their loops, and known low
+//! zeros.
+//!
+//! ```text
+//!     jump block1(v0)
+//! block1(v2: i32):              ; a counter that starts at v0, with the step 4
+//!     v3 = iadd v2, 4
+//!     brif (v3 != v1), block1(v3), block2
+//! ```
+//!
+//! The exit is *exact* if the counter cannot step over its limit: here, if `v0` and `v1` are both
+//! multiples of 4.
 
 use cranelift_codegen::ir::{Opcode, Value, ValueDef};
 use remopt_core::arith::bits::{self, Cond};
@@ -8,6 +19,7 @@ use super::knowledge::{Counter, Facts, Point, Relation};
 use crate::ir::insts::{definition, unary, width};
 use crate::ir::{Edge, Loop, MAX_EDGES};
 
+/// How many operations deep low zeros are looked for. This only bounds work.
 const MAX_DEPTH: u32 = 4;
 
 /// A test that every trip must pass for another to follow: `counter + offset cond limit`.

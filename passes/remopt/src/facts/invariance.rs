@@ -6,6 +6,9 @@
 //!     v5 = iadd v4, v1
 //!     v6 = urem v3, v5      ; v5 is invariant, once the first two instructions move
 //! ```
+//!
+//! Pure instructions may run anywhere. A load may move if the loop cannot change what it reads, and
+//! if running it earlier cannot reorder a trap with another effect.
 
 use std::rc::Rc;
 
@@ -17,9 +20,9 @@ use crate::ir::insts::{address, block_of, is_load, is_pure, only_result};
 
 /// How many instructions of the loop may compute one value. This bounds the work and the new code.
 pub(super) const MAX_INSTRUCTIONS: usize = 24;
-/// How many writes in a loop are told apart from a load.
+/// How many writes in a loop are told apart from a load. This only bounds work.
 const MAX_WRITES: usize = 16;
-/// How far into the header a load may stand and still be its first effect.
+/// How far into the header a load may stand and still be its first effect. This only bounds work.
 pub(crate) const MAX_LEADING: usize = 64;
 
 /// The proof that a value is invariant in a loop.
@@ -71,12 +74,20 @@ impl Facts<'_> {
 
     /// Whether an instruction may move to the preheader, if its operands do.
     pub(super) fn may_move(&self, inst: Inst, of: Loop) -> bool {
-        match is_load(self.func, inst) {
-            true => {
-                self.loads_may_move && self.is_unchanged(inst, of) && self.may_run_early(inst, of)
-            }
-            false => is_pure(self.func, inst),
+        if !is_load(self.func, inst) {
+            return is_pure(self.func, inst);
         }
+        let obstacle = if !self.loads_may_move {
+            "merging loads would show the optimiser that values are equal"
+        } else if !self.is_unchanged(inst, of) {
+            "the loop may write there"
+        } else if !self.may_run_early(inst, of) {
+            "it could trap too early"
+        } else {
+            return true;
+        };
+        log::trace!("`{}` stays in {of}: {obstacle}", self.func.dfg.display_inst(inst));
+        false
     }
 
     fn flags(&self, access: Inst) -> Option<MemFlagsData> {

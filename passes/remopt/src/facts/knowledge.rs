@@ -18,7 +18,8 @@ pub(crate) struct Facts<'a> {
     /// Whether a load can count as invariant. Once moved, it may be merged with others.
     pub(super) loads_may_move: bool,
     pub(super) cache: RefCell<Cache>,
-    /// By value. These two are asked far more often than the rest.
+    /// Caches that are indexed by value, because these two queries are far more frequent than the
+    /// rest.
     pub(super) sources: Vec<Cell<PackedOption<Value>>>,
     pub(super) is_variable: Vec<Cell<bool>>,
 }

@@ -20,6 +20,8 @@ mod quotients;
 mod ranges;
 pub(crate) mod rules;
 mod sums;
+#[cfg(test)]
+mod tests;
 mod values;
 
 pub(crate) use invariance::{Invariant, MAX_LEADING};

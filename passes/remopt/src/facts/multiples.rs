@@ -1,4 +1,12 @@
 //! Whether a constant divides a value, so that the division is exact.
+//!
+//! ```text
+//! v2 = urem v0, 12
+//! v3 = isub v0, v2              ; a multiple of 12, and so of 4 and 6
+//! ```
+//!
+//! So is a product by a multiple that cannot wrap, and a numerator whose remainder a dominating
+//! branch has found to be zero.
 
 use cranelift_codegen::ir::{Opcode, Value};
 use remopt_core::arith::bits::{Cond, IntType};

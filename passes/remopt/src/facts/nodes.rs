@@ -1,5 +1,11 @@
 //! The equations that ranges solve: one node for each value, whose operands are narrowed by the
 //! relations that hold where they are used.
+//!
+//! ```text
+//!     brif (v2 < 10), block2, block3
+//! block2:
+//!     v3 = iadd v2, 1           ; range(v3) = (range(v2) within 0..=9) + 1
+//! ```
 
 use cranelift_codegen::ir::{Opcode, Value};
 use remopt_core::arith::bits::{mask, sign_bit};

@@ -3,6 +3,13 @@
 //! A query gathers the *slice* of values that the answer depends on and that no earlier query
 //! settled, and sweeps it a bounded number of times. Every value is in one slice at most, so all
 //! queries together are linear in the function.
+//!
+//! ```text
+//!     jump block1(0)
+//! block1(v2: i32):              ; the sweeps start from 0..=0, and settle at 0..=999
+//!     v3 = urem (v2 + 1), 1000
+//!     brif v4, block1(v3), block2
+//! ```
 
 use std::cell::Cell;
 
@@ -15,15 +22,19 @@ use super::rules::{Rule, rule};
 use crate::ir::Map;
 use crate::ir::insts::width;
 
-/// How many values a slice holds before the rest are taken to be unbounded.
+/// How many values a slice holds before the rest are taken to be unbounded. This only bounds work.
 const MAX_NODES: usize = 96;
-/// From this sweep on, a choice that still grows is widened, and later made unbounded.
+/// From this sweep on, a block parameter or select whose range still grows is widened. These counts
+/// of sweeps are judgements that trade precision for work.
 const WIDEN_FROM: u32 = 3;
+/// From this sweep on, it is taken to be unbounded.
 const GIVE_UP_FROM: u32 = 10;
+/// If the slice has not settled after this many, all its values are.
 const MAX_SWEEPS: u32 = 20;
 /// Sweeps that win back what widening lost.
 const NARROWING_SWEEPS: u32 = 2;
-/// How many operations back a value is recomputed from what is known at a later point.
+/// How many operations back a value is recomputed from what is known at a later point. This only
+/// bounds work.
 const RECOMPUTED_DEPTH: u32 = 3;
 
 impl Facts<'_> {
@@ -86,6 +97,7 @@ impl Facts<'_> {
             changed
         };
         if cyclic && (0..MAX_SWEEPS).all(grow) {
+            log::trace!("{root}: the ranges behind it do not settle, so they are unbounded");
             slice
                 .iter()
                 .zip(&ranges)

@@ -1,4 +1,13 @@
 //! A value as a sum of multiples of other values, modulo its width or a smaller power of two.
+//!
+//! ```text
+//! v2 = ishl v0, 5
+//! v3 = isub v2, v0
+//! v4 = iadd v3, v1              ; 31·v0 + v1
+//! ```
+//!
+//! Addition and multiplication commute with wrapping, so the sum is right even where a step
+//! overflows.
 
 use cranelift_codegen::ir::{Opcode, Value};
 use remopt_core::arith::bits::{length, mask};

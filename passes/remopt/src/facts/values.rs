@@ -1,4 +1,12 @@
 //! Which values are the same, or a constant apart.
+//!
+//! ```text
+//!     jump block1(v0)
+//! block1(v2: i32):              ; only ever receives v0, which is its *source*
+//!     v3 = iadd v2, 1           ; v0 at the offset 1
+//!     v4 = iadd v0, 1           ; the same as v3: a pure instruction on the same operands
+//!     brif v5, block1(v2), block2
+//! ```
 
 use std::hash::BuildHasher;
 
@@ -11,7 +19,7 @@ use super::knowledge::Facts;
 use crate::ir::insts::{definition, is_pure, width, without_operands};
 use crate::ir::{Edge, MAX_EDGES};
 
-/// How many block parameters may hand one value on.
+/// How many block parameters may hand one value on. This and the limits below only bound work.
 const MAX_PARAMETERS: usize = 32;
 /// How many operations deep an equality is looked for.
 const MAX_DEPTH: u32 = 4;

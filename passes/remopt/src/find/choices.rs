@@ -18,7 +18,7 @@ use crate::facts::Facts;
 use crate::ir::arguments;
 use crate::ir::insts::{only_result, width};
 
-/// How many branches are tried for one divide.
+/// How many branches are tried for one divide. This only bounds work.
 const MAX_BRANCHES: usize = 8;
 
 pub(super) struct Choice {

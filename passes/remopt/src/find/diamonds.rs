@@ -19,7 +19,8 @@ use crate::facts::Facts;
 use crate::ir::insts::{block_of, defining, is_pure};
 use crate::ir::{arguments, destinations};
 
-/// How many blocks the ways may have. Rust's `div_euclid` has five.
+/// How many blocks the ways may have. Rust's `div_euclid` has five. This and the limits below only
+/// bound work.
 const MAX_BLOCKS: usize = 6;
 /// How many instructions each may have.
 const MAX_INSTRUCTIONS: usize = 14;

@@ -1,4 +1,4 @@
-//! One divide instruction as it stands.
+//! Reads one divide instruction, such as `v2 = urem v0, v1`, without regard to the code around it.
 
 use cranelift_codegen::ir::{Function, Inst, Opcode, Value};
 use remopt_core::arith::bits::IntType;

@@ -1,7 +1,10 @@
 //! What is divided by what, and what the function wants of it.
 
+use std::fmt;
+
 use cranelift_codegen::ir::{Inst, Value};
 use remopt_core::arith::bits::Cond;
+use remopt_core::question::Want;
 
 use super::diamonds::Diamond;
 use super::divide::Divide;
@@ -10,8 +13,9 @@ use crate::facts::Facts;
 /// One quotient or remainder, in whatever way it is spelled.
 #[derive(Clone)]
 pub(crate) struct Division {
-    /// The first divide of the spelling. It dominates the rest, and has the numerator. Where each way
-    /// of a branch has a divide of its own, this is their likeness in the place of that branch.
+    /// The first divide of the spelling. It dominates the rest, and has the numerator. Where each
+    /// side of a branch has a divide of its own, this stands for both, and its `inst` is the
+    /// branch.
     pub first: Divide,
     pub idiom: Idiom,
     pub demand: Demand,
@@ -134,6 +138,31 @@ impl Division {
     /// The other divides of the spelling, which have no purpose of their own.
     pub fn absorbed(&self) -> &[Divide] {
         self.merged().map_or(&[], |merged| &merged.others)
+    }
+}
+
+impl fmt::Display for Division {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Divide { ty, numerator, divisor, .. } = self.first;
+        let spelling = match self.idiom {
+            Idiom::Quotient | Idiom::Remainder => "plain",
+            Idiom::Nested(_) | Idiom::NestedQuotient(_) => "nested",
+            Idiom::Floored(..) => "floored",
+            Idiom::Joined(_) => "joined",
+            Idiom::WrittenOut { .. } => "written-out",
+        };
+        let result = if self.is_quotient() { "quotient" } else { "remainder" };
+        let divisor = self.merged().map_or_else(|| divisor.to_string(), |it| ty.show(it.divisor));
+        write!(f, "a {spelling} {result} of {numerator} by {divisor}, ")?;
+        match &self.demand {
+            Demand::Unused(_) => f.write_str("which nothing else uses"),
+            Demand::Value(value) | Demand::Shifted(value, _) => write!(f, "needed as {value}"),
+            Demand::Argument(..) => f.write_str("needed as the argument of a block"),
+            Demand::Tests(tests) => {
+                let show = |test: &Test| Want::Test(test.cond, test.constant).suffix(ty);
+                write!(f, "only tested{}", tests.iter().map(show).collect::<Vec<_>>().join(" and"))
+            }
+        }
     }
 }
 

@@ -24,6 +24,7 @@ use super::successors;
 use crate::facts::Facts;
 use crate::ir::arguments;
 use crate::ir::insts::{cond, is_pure, only_result};
+use crate::trace::decline;
 
 pub(super) struct Floored {
     /// It has the numerator, and dominates the ends.
@@ -74,10 +75,13 @@ pub(super) fn find(
     let choices = choices::find(facts, root, &mut evaluation, is_taken);
     let is_end: Vec<bool> = evaluation.known.iter().map(|it| it.rounded.is_some()).collect();
     if !is_end.contains(&true) && choices.is_empty() {
-        return None;
+        decline!("{}: not floored: no value near it is a floored result", first.result);
     }
     let floored = Matcher { facts, evaluation, is_end, choices }.finish(root)?;
-    floored.divides.iter().any(|divide| divide.inst == first.inst).then_some(floored)
+    if floored.divides.iter().all(|divide| divide.inst != first.inst) {
+        decline!("{}: not floored: a truncated result is needed too", first.result);
+    }
+    Some(floored)
 }
 
 /// A cheap test: a quotient needs its product to find the remainder, and a remainder needs its sign.

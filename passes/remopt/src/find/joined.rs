@@ -18,8 +18,9 @@ use super::division::{Demand, Division, Idiom, Merged, Outcome, Test};
 use crate::facts::Facts;
 use crate::ir::Map;
 use crate::ir::insts::{definition, only_result, unary};
+use crate::trace::decline;
 
-/// How many divides one may absorb, since each merge copies their list.
+/// How many divides one may absorb, since each merge copies their list. This only bounds work.
 const MAX_ABSORBED: usize = 32;
 
 /// A value that tells whether a divisor divides the numerator.
@@ -40,7 +41,7 @@ enum Meaning {
 /// The divisions, with each joined pair replaced by a new one in the place of the earlier.
 pub(super) fn merge(facts: &Facts<'_>, divisions: Vec<Division>) -> Vec<Division> {
     let mut all: Vec<Option<Division>> = Vec::with_capacity(divisions.len());
-    // By the value that would join them: the divisions that wait for a partner.
+    // The divisions that wait for a partner, keyed by the result of the `band` or `bor`.
     let mut waiting: Map<Value, (usize, Meaning)> = Map::default();
     for division in divisions {
         let (mut index, mut signal) = (all.len(), signal(&division));
@@ -97,17 +98,19 @@ fn combine(facts: &Facts<'_>, a: &Division, b: &Division, joined: Signal) -> Opt
         || facts.source(a.first.numerator) != facts.source(b.first.numerator)
         || a.absorbed().len() + b.absorbed().len() >= MAX_ABSORBED
     {
-        return None;
+        decline!("{}: not joined: the numerators differ, or the tests are too many", joined.value);
     }
     let size = |each: &Division| Some(ty.magnitude(each.constant(facts)?)).filter(|&it| it != 0);
     let divisor = common_multiple(size(a)?, size(b)?)
-        .filter(|&multiple| multiple <= mask(ty.width - u32::from(ty.signed)))?;
+        .filter(|&multiple| multiple <= mask(ty.width - u32::from(ty.signed)))
+        .or_else(|| decline!("{}: not joined: no common multiple fits {ty}", joined.value))?;
     let demand = match joined.meaning {
         Meaning::Outcome(cond) => {
             Demand::Tests(vec![Test { outcome: Outcome::Value(joined.value), cond, constant: 0 }])
         }
         Meaning::Remainder => Some(comparisons::demand(facts, joined.value))
-            .filter(|demand| !demand.needs_result() && demand.tests().iter().all(is_zero_test))?,
+            .filter(|demand| !demand.needs_result() && demand.tests().iter().all(is_zero_test))
+            .or_else(|| decline!("{}: not joined: it is not only tested for 0", joined.value))?,
     };
     let others = [a.absorbed(), b.absorbed(), &[b.named()]].concat();
     let idiom = Idiom::Joined(Merged { divisor, named: a.named(), others });

@@ -16,6 +16,8 @@ mod products;
 mod scan;
 mod signs;
 mod successors;
+#[cfg(test)]
+mod tests;
 mod written_out;
 
 pub(crate) use diamonds::{Diamond, destination};

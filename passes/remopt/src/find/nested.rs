@@ -16,6 +16,7 @@ use remopt_core::arith::bits::mask;
 use super::divide::Divide;
 use super::division::Merged;
 use crate::facts::Facts;
+use crate::trace::decline;
 
 /// The longest such chain from `first` on, in which each divide is the only user of the last.
 pub(super) fn find(facts: &Facts<'_>, first: Divide) -> Option<Merged> {
@@ -39,12 +40,19 @@ fn next(facts: &Facts<'_>, chain: &Merged) -> Option<(Divide, u128)> {
     let (first, second) = (chain.divisor, facts.constant(outer.divisor)?);
     let (a, b) = (ty.magnitude(first), ty.magnitude(second));
     if a == 0 || b == 0 {
-        return None;
+        decline!("{}: not nested: a zero divisor must trap", outer.result);
     }
     if !inner.is_quotient {
-        return a.is_multiple_of(b).then_some((outer, second));
+        if !a.is_multiple_of(b) {
+            decline!("{}: not nested: {b} does not divide {a}", outer.result);
+        }
+        return Some((outer, second));
     }
-    let may_overflow = ty.signed && [first, second].contains(&mask(ty.width));
-    let fits = a.checked_mul(b)? <= mask(ty.width - u32::from(ty.signed));
-    (fits && !may_overflow).then_some((outer, first.wrapping_mul(second) & mask(ty.width)))
+    if ty.signed && [first, second].contains(&mask(ty.width)) {
+        decline!("{}: not nested: a quotient by -1 can trap", outer.result);
+    }
+    if a.checked_mul(b).is_none_or(|product| product > mask(ty.width - u32::from(ty.signed))) {
+        decline!("{}: not nested: {a} * {b} does not fit {ty}", outer.result);
+    }
+    Some((outer, first.wrapping_mul(second) & mask(ty.width)))
 }

@@ -15,11 +15,12 @@ use super::divide::Divide;
 use crate::facts::{Facts, Sum};
 use crate::ir::insts::{definition, only_result, width};
 
-/// How many operations deep a multiplier is read.
+/// How many operations deep a multiplier is read. This only bounds work.
 const MAX_DEPTH: u32 = 4;
-/// How many users of a quotient, and of each of its products, are tried.
+/// How many users of a quotient, and of each of its products, are tried. This only bounds work.
 const MAX_USERS: usize = 8;
-/// No limb is narrower, so a product that agrees in fewer bits does so by chance.
+/// No limb is narrower, so a product that agrees in fewer bits does so by chance. The figure is a
+/// judgement.
 const MIN_BITS: u32 = 8;
 
 pub(super) fn users(facts: &Facts<'_>, value: Value) -> impl Iterator<Item = Inst> {

@@ -1,4 +1,13 @@
 //! Runs the matchers over the reachable divides, and builds divisions from what each returns.
+//!
+//! ```text
+//! v2 = udiv v0, v1          ; a quotient, which nothing else uses
+//! v3 = imul v2, v1
+//! v4 = isub v0, v3          ; a written-out remainder, which is only tested
+//! brif v4, block1, block2
+//! ```
+//!
+//! Each instruction belongs to one match at most, so no two rewrites replace the same value.
 
 use cranelift_codegen::ir::{Inst, Value};
 use remopt_core::arith::range::Range;
@@ -18,7 +27,6 @@ pub(crate) fn divisions(facts: &Facts<'_>) -> Vec<Division> {
     divides.clone().for_each(|divide| facts.fold_divisor(divide.divisor));
 
     let mut all: Vec<Division> = Vec::new();
-    // Each instruction belongs to one match at most.
     let mut taken: Map<Inst, ()> = Map::default();
     for first in divides {
         if taken.contains_key(&first.inst) {
@@ -38,7 +46,9 @@ pub(crate) fn divisions(facts: &Facts<'_>) -> Vec<Division> {
             }
         }
     }
-    joined::merge(facts, all)
+    let all = joined::merge(facts, all);
+    all.iter().for_each(|division| log::trace!("{}: matched {division}", division.site().1));
+    all
 }
 
 fn quotient(
@@ -79,8 +89,8 @@ fn remainder(
     all.push(Division { first, idiom: nest.map_or(Idiom::Remainder, Idiom::Nested), demand });
 }
 
-/// One division for each end, the remainders first. The first of them answers for the divides that
-/// none is named after.
+/// Adds a division for each floored result, the remainders first. The first division also absorbs
+/// every divide that the report would not otherwise name.
 fn rounded(
     facts: &Facts<'_>,
     first: Divide,

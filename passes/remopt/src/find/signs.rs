@@ -20,11 +20,13 @@ use super::forms::{Case, Form};
 use crate::facts::Facts;
 use crate::ir::insts::{is_pure, only_result, width};
 
-/// How many values are evaluated. Python's `divmod` with a remainder of its own takes about 20.
+/// How many values are evaluated. Python's `divmod` with a remainder of its own takes about 20. The
+/// limit only bounds work.
 const MAX_VALUES: usize = 32;
-/// How many uses of each value are tried.
+/// How many uses of each value are tried. This only bounds work.
 pub(super) const MAX_USERS: usize = 12;
-/// How many operations back an operand is read, as in `uextend((n ^ d) < 0 != 0)`.
+/// How many operations back an operand is read, as in `uextend((n ^ d) < 0 != 0)`. This only bounds
+/// work.
 const MAX_DEPTH: u32 = 4;
 
 pub(super) struct Known {

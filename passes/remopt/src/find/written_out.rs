@@ -25,7 +25,7 @@ use super::products::{self, Product, users};
 use crate::facts::{Facts, Part, Sum, Term};
 use crate::ir::insts::{cond, definition, only_result, width};
 
-/// How many operations deep a sum is read.
+/// How many operations deep a sum is read. This only bounds work.
 const MAX_DEPTH: u32 = 4;
 
 pub(super) struct WrittenOut {
@@ -51,7 +51,10 @@ pub(super) fn find(
                 && !earlier.any(|inst| inst == user)
                 && let Some(result) = only_result(facts.func, user)
             {
-                found.extend(matcher.demand(user, result).map(|demand| (user, result, demand)));
+                match matcher.demand(user, result) {
+                    Some(demand) => found.push((user, result, demand)),
+                    None => log::trace!("{result}: uses {}, but is no remainder", product.value),
+                }
             }
         }
         let product_is_live = facts.uses.of(product.value).nth(found.len()).is_some();
@@ -149,8 +152,9 @@ impl Matcher<'_> {
     /// The sign and offset with which a sum of multiples of values is the remainder, modulo `2^bits`.
     fn in_remainders(&self, values: &[(Value, u128)], bits: u32) -> Option<(u128, u128)> {
         let (facts, numerator) = (self.facts, self.facts.source(self.quotient.numerator));
-        // A value that both sides hold is best left closed, or the depth may cut them off unevenly.
-        // That is the numerator in the plain spelling, and the limb in a long division.
+        // A value that occurs on both sides is first left as a single term, since the depth limit
+        // could expand its two occurrences differently. It is the numerator in the plain spelling,
+        // and the limb in a long division.
         let operands = definition(facts.func, values[0].0).into_iter().flat_map(|(_, both)| both);
         let limb = operands.map(|it| facts.source(it)).find(|&it| it != self.product.value);
         let attempts = [Some(numerator), None].into_iter().chain(limb.map(Some));

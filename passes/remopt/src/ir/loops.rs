@@ -1,6 +1,8 @@
 //! Natural loops. A cycle with several entries is not one. Cranelift's `LoopAnalysis` is not used,
 //! because it assumes that every block is reachable.
 
+use std::fmt;
+
 use cranelift_codegen::entity::SecondaryMap;
 use cranelift_codegen::ir::Block;
 
@@ -10,6 +12,12 @@ use super::flow::Flow;
 /// A loop is named by its header.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Loop(pub Block);
+
+impl fmt::Display for Loop {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "the loop at {}", self.0)
+    }
+}
 
 pub(super) struct Loops {
     innermost: SecondaryMap<Block, Option<Loop>>,

@@ -9,6 +9,7 @@ use super::insts::{alias_chain, is_divide};
 use super::structure::{Map, Structure};
 
 /// Cranelift walks a chain of aliases anew for each use, so a longer one must be shortened first.
+/// The limit only bounds work.
 pub(crate) const MAX_ALIASES: usize = 8;
 
 pub(crate) struct Uses {

@@ -19,7 +19,8 @@ pub(crate) fn offer(problem: &Problem) -> Result<Vec<Draft>, Decline> {
         require(d > 1, Decline::DivisorTooSmall)?;
         return Ok(vec![rounded(problem)]);
     }
-    // A narrow pair is shortest at its own width. Other results gain by staying extended.
+    // A narrow quotient with its remainder takes the fewest steps at its own width. Any other
+    // result is computed in at least 32 bits, so that the next site need not extend it.
     let is_pair = problem.goal == Goal::Quotient && !problem.quotient_alone;
     let width = if is_pair { problem.width } else { problem.width.max(32) };
     let (mut builder, n) = problem.start(width);

@@ -12,4 +12,6 @@ pub(crate) mod quotient;
 pub(crate) mod quotient_wide;
 pub(crate) mod reciprocal;
 pub(crate) mod subtract;
+#[cfg(test)]
+mod tests;
 pub(crate) mod trivial;

@@ -8,13 +8,14 @@ use crate::methods::draft::{Answer, Draft};
 use crate::question::{Problem, Shape};
 use crate::recipe::{Binary, Builder, Input, Reg, Shift};
 
-/// With more, the selects take as long as the multiplies that they replace.
-const MOST_MULTIPLES: u128 = 2;
+/// How many multiples of `d` the numerator is compared with. The limit is a judgement: with more,
+/// the selects take as long as the multiplies that they replace.
+const MAX_MULTIPLES: u128 = 2;
 
 pub(crate) fn offer(problem: &Problem) -> Result<Vec<Draft>, Decline> {
     let d = problem.d;
     let (up, down) = (problem.above / d, problem.below / d);
-    require(up + down <= MOST_MULTIPLES, Decline::NumeratorTooLarge)?;
+    require(up + down <= MAX_MULTIPLES, Decline::NumeratorTooLarge)?;
     let (mut builder, n) = problem.start(problem.word());
     let under = if problem.is_signed() { Cond::Slt } else { Cond::Ult };
     let positive = (1..=up).map(|k| (under, k * d));

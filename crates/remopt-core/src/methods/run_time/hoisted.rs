@@ -66,7 +66,8 @@ pub(super) fn drafts(problem: &RunTimeProblem) -> Result<Vec<Draft>, Decline> {
 pub(super) fn start(problem: &RunTimeProblem) -> (Builder, Reg, Reg) {
     let mut builder = Builder::default();
     let (d, all) = (problem.size(&mut builder, 64), builder.constant(64, u128::MAX));
-    // The loop keeps the divisor itself, and not this in a second register.
+    // Only the set-up reads this copy, which is never zero. The loop reads the divisor itself, and
+    // so needs no second register.
     let safe = problem.safe_size(&mut builder, 64);
     let reciprocal = builder.binary(Binary::Div, all, safe);
     (builder, d, reciprocal)

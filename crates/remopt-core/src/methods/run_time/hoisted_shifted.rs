@@ -37,7 +37,8 @@ pub(crate) fn offer(problem: &RunTimeProblem) -> Result<Vec<Draft>, Decline> {
     if problem.numerator_signed && question.ty.width == 64 {
         return Ok(vec![signed(problem)]);
     }
-    // For a remainder it holds one more register than Barrett's step, and so lost in whole programs.
+    // For a remainder alone, this recipe needs one more register than Barrett's step, which made
+    // whole programs slower.
     require(question.want.has_quotient(), Decline::NotAQuotient)?;
     Ok(vec![by_magnitude(problem)])
 }

@@ -9,3 +9,5 @@ pub(super) mod hoisted_wide;
 pub(super) mod long;
 pub(super) mod ring;
 pub(super) mod shift;
+#[cfg(test)]
+mod tests;

@@ -26,7 +26,8 @@ pub(crate) fn offer(problem: &RunTimeProblem) -> Result<Vec<Draft>, Decline> {
             (builder.select(is_last, zero, n), is_last, "successor")
         }
         Shape::BelowTwice => {
-            // Either comparison is right. A guard shares the signed one, where `d` allows it.
+            // Both the signed and the unsigned comparison are right. A guard uses the signed one if
+            // `d` is not negative, and the recipe then shares it.
             let is_signed = question.ty.signed && !problem.divisor_signed;
             let under = if is_signed { Cond::Slt } else { Cond::Ult };
             let (is_short, lowered) = (builder.compare(under, n, d), builder.sub(n, d));

@@ -2,6 +2,13 @@
 //!
 //! One numerator in `d` has a given remainder. In line, the block that handles it costs the others a
 //! taken branch. Out of line it takes two itself, which is no more in all once `d >= 3`.
+//!
+//! ```text
+//!     brif (v0 % 7 == 0), block2, block3
+//! block2:                       =>      block2 cold:
+//! ```
+//!
+//! The mark changes only the layout.
 
 use cranelift_codegen::ir::{Block, Function, Opcode};
 use remopt_core::arith::bits::Cond;

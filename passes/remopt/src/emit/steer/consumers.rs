@@ -1,4 +1,10 @@
 //! Follows a rewrite's result to the instructions that consume it. Call this before any edit.
+//!
+//! ```text
+//! v3 = icmp eq (v0 % 7), 0
+//! v4 = uextend.i32 v3           ; the first consumer
+//! v5 = iadd v2, v4              ; the second
+//! ```
 
 use cranelift_codegen::ir::{Function, Inst};
 
@@ -7,7 +13,8 @@ use crate::find::{Demand, Test, TestOutcome};
 use crate::ir::Uses;
 use crate::ir::insts::{is_pure, only_result};
 
-/// Enough for two extensions, an addition, and the addition that follows that one.
+/// How many consumers are followed: enough for two extensions, an addition, and the addition that
+/// follows that one.
 const MAX_CONSUMERS: usize = 4;
 
 /// The pure instructions in the site's block that its result passes through, for as long as each

@@ -3,6 +3,12 @@
 //! On x86_64 Cranelift lowers `x + (a < b)` to a comparison, a `setcc`, an extension and an addition.
 //! The high word of `(t, a) - (0, b)` in 128 bits is `t - (a < b)`, and takes `sub` and `sbb`. A run
 //! of such additions keeps one tally `t`, which starts at zero and meets the counter once.
+//!
+//! ```text
+//! v4 = icmp ult v2, v3                      v7 = isub (iconcat v2, 0), (iconcat v3, 0)
+//! v5 = iadd v1, (uextend v4)      =>        v8, v9 = isplit v7        ; v9 is -1 or 0
+//!                                           v5 = isub v1, v9
+//! ```
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Function, Inst, InstBuilder, InstructionData, Opcode, Value, types};

@@ -4,12 +4,18 @@
 //! first impure one that needs it. So a loop that folds eight results into one value loads eight
 //! times before it computes anything, and spills. And a result that both sides of a branch need is
 //! computed on each side, only after the branch has been predicted rightly.
+//!
+//! ```text
+//! v3 = (a recipe)      =>      v3 = (a recipe)
+//!                              v8, v9 = isplit (uextend.i128 v3)      ; unused, but holds v3 here
+//! ```
 
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::{Function, Inst, InstBuilder, Value, types};
 
 use crate::ir::{Loop, Structure, Uses};
 
+/// How many uses of a value are looked at. This only bounds work.
 const MAX_USES: usize = 16;
 
 /// The last of one site's consumers before they meet those of the `next` site.

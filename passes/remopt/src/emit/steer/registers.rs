@@ -2,15 +2,20 @@
 //!
 //! Cranelift reads a 64-bit constant from its pool at each use. That is free beside the rest of a
 //! remainder, but not in a test of three instructions. A register that is then spilled costs more.
+//!
+//! ```text
+//! v3 = iconst.i64 c      =>      v3 = (an opaque copy of c, which Cranelift builds ahead of the loop)
+//! ```
 
 use cranelift_codegen::ir::{Function, Opcode, Value};
 
 use crate::ir::insts::{block_of, defining};
 use crate::ir::{Loop, Map, Structure};
 
-/// Of the 14 registers, the rest are left to the values of one trip.
+/// How many of the 14 registers may be held throughout a loop. The rest are left to the values of
+/// one trip. The figure is a judgement, as is the next.
 const MAX_HELD: usize = 8;
-/// A longer loop has more of those, and less to gain.
+/// A longer loop gets no such register, since it has more values of its own and less to gain.
 const MAX_INSTRUCTIONS: usize = 200;
 
 #[derive(Default)]
@@ -28,6 +33,7 @@ impl Registers {
     pub fn claim(&mut self, func: &Function, structure: &Structure, of: Loop, bits: u128) -> bool {
         let room = self.loops.entry(of).or_insert_with(|| {
             let free = held(func, structure, of).map_or(0, |held| MAX_HELD.saturating_sub(held));
+            log::trace!("{of}: registers free for constants: {free}");
             Room { free, constants: Vec::new() }
         });
         if !room.constants.contains(&bits) && room.constants.len() < room.free {

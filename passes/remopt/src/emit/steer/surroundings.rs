@@ -73,7 +73,10 @@ impl Surroundings {
 
     /// Blocks that are split later inherit the mark.
     pub fn mark_rare_blocks(&self, func: &mut Function) {
-        self.rare.iter().for_each(|&block| func.layout.set_cold(block));
+        for &block in &self.rare {
+            log::trace!("{block} becomes cold, since few remainders lead to it");
+            func.layout.set_cold(block);
+        }
     }
 
     /// Follows all other edits, some of which remove consumers.
@@ -91,6 +94,7 @@ impl Surroundings {
         }
         for value in self.held {
             if let Some((inst, value)) = definition(func, value).filter(|it| !counting.has(it.1)) {
+                log::trace!("{value} is held where it is defined");
                 hold_in_place(func, inst, value);
             }
         }
