@@ -139,7 +139,9 @@ impl Branches<'_> {
         if passed.iter().all(|&each| pair.are_equal(each, chosen)) {
             return true;
         }
-        let operands = [conditions, passed].concat();
+        // No condition has a say in what all ways pass alike.
+        let is_agreed = passed.iter().all(|&each| pair.are_equal(each, passed[0]));
+        let operands = if is_agreed { passed.to_vec() } else { [conditions, passed].concat() };
         let is_select =
             match dfg.value_def(pair.after.source(chosen)).inst().map(|inst| dfg.insts[inst]) {
                 Some(InstructionData::Ternary { opcode: Opcode::Select, args }) => {
