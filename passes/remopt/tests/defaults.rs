@@ -151,3 +151,13 @@ fn trips_that_a_branch_has_bounded_are_not_tested_again() {
     let (func, _) = rewrite(&looped(QUOTIENT, COUNTED).replace("jump block1", entry), |pass| pass);
     assert_eq!(count(&func, Opcode::Brif), 3, "two loops, and a test of the divisor\n{func}");
 }
+
+#[test]
+fn a_site_that_some_trips_skip_is_hoisted_if_the_trips_can_be_tested() {
+    let site = "v21 = uextend.i64 v20  v22 = imul v21, v2  brif v20, block3, block4(v20)
+        block3: v23 = udiv v22, v2  v24 = ireduce.i32 v23  jump block4(v24)
+        block4(v7: i32):";
+    let outcome = |end: &str| rewrite(&looped(site, end), |pass| pass).1.quotients()[0].outcome();
+    assert!(matches!(outcome(COUNTED), Outcome::Rewritten(_)));
+    assert_eq!(outcome("v10 = popcnt v20"), Outcome::Left(Reason::FewTrips));
+}

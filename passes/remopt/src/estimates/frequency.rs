@@ -21,6 +21,9 @@ use crate::ir::{Loop, MAX_EDGES};
 
 /// The trips of a loop of which nothing more is known. The figure is a judgement.
 const USUAL_TRIPS: f32 = 16.0;
+/// The trips of a loop whose count is known on entry, where a test keeps short ones from a reciprocal.
+/// It is enough for a site that some trips skip, as in LibTomMath's division by a digit.
+const COUNTED_TRIPS: f32 = 24.0;
 /// The trips of a loop that follows pointers or probes a table, and mostly finds at once what it
 /// seeks. A walk of a one-node list runs at 0.99 of stock with this rule, and at 0.85 without.
 const SEARCH_TRIPS: f32 = 1.0;
@@ -95,7 +98,7 @@ impl Estimates<'_> {
         );
         let most = exit.most_repeats(start, limit) as f32 + 1.0;
         let is_known = start.as_constant().and(limit.as_constant()).is_some();
-        Some(if is_known { most } else { most.min(USUAL_TRIPS) })
+        Some(if is_known { most } else { most.min(COUNTED_TRIPS) })
     }
 
     /// Whether the loop goes on while a byte that it loads is not zero.
