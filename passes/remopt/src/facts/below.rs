@@ -65,13 +65,14 @@ impl<'a> Proof<'a> {
         }
     }
 
-    /// In a long division the numerator is `carry·base + limb`, with `limb < base`. If the carry is
-    /// below `d`, that is below `d·base`, and wrapping only lowers it. So the quotient is below `base`.
+    /// In a long division the numerator is at most `carry·base + limb`. Let `D` be the greater of
+    /// `base - 1` and `limb`. If the carry is below `d`, the numerator is at most `(d - 1)·(D + 1) + D`,
+    /// which is below `d·(D + 1)`. So the quotient is at most `D`.
     fn quotient_fits(&mut self, divide: Inst, bits: u32) -> bool {
         let (numerator, point) = (self.facts.func.dfg.inst_args(divide)[0], Point::Before(divide));
         self.facts
-            .carry_and_base(numerator, point)
-            .is_some_and(|(carry, base)| length(base - 1) <= bits && self.holds(carry, point))
+            .carry_and_digit(numerator, point)
+            .is_some_and(|(carry, digit)| length(digit) <= bits && self.holds(carry, point))
     }
 
     /// Whether the value is `n - q·d`, where `q` is the quotient or as many of its bits as it has.

@@ -33,21 +33,22 @@ impl Facts<'_> {
         found.map_or((value, width(self.func, value)), |(whole, bits)| (self.source(whole), bits))
     }
 
-    /// The `carry` and `base` of a value that is `carry·base + limb` modulo its width, where
-    /// `limb < base`. All are unsigned.
-    pub(super) fn carry_and_base(&self, value: Value, point: Point) -> Option<(Value, u128)> {
-        let value = self.source(value);
-        let opens = |part: Value| match definition(self.func, part) {
-            Some((Opcode::Imul | Opcode::Ishl, _)) => true,
-            Some((Opcode::Iadd | Opcode::Bor, _)) => part == value,
-            _ => false,
-        };
-        let sum = self.sum(value, 2, &opens);
-        let ([(Term::Value(carry), base), (Term::Value(limb), 1)]
-        | [(Term::Value(limb), 1), (Term::Value(carry), base)]) = sum.terms[..]
+    /// Reads an unsigned value as at most `carry·base + limb`, and returns the `carry` with the greater
+    /// of `base - 1` and the greatest limb. An `or` is at most the sum, and wrapping only lowers either.
+    pub(super) fn carry_and_digit(&self, value: Value, point: Point) -> Option<(Value, u128)> {
+        let (Opcode::Iadd | Opcode::Bor, [a, b]) = definition(self.func, self.source(value))?
         else {
             return None;
         };
-        (sum.offset == 0 && self.range(limb, point).unsigned().1 < base).then_some((carry, base))
+        let scales = |part: Value| {
+            matches!(definition(self.func, part), Some((Opcode::Imul | Opcode::Ishl, _)))
+        };
+        [(a, b), (b, a)].into_iter().find_map(|(scaled, limb)| {
+            let sum = self.sum(scaled, 1, &scales);
+            let ([(Term::Value(carry), base @ 2..)], 0) = (&sum.terms[..], sum.offset) else {
+                return None;
+            };
+            Some((*carry, self.range(limb, point).unsigned().1.max(base - 1)))
+        })
     }
 }

@@ -62,6 +62,23 @@ pub fn masked(w: &Writer, g: Given) -> Value {
     w.op("bxor", last, w.op("ushr", last, u128::from(step.half)))
 }
 
+/// The same in a base that a limb may exceed. In the near miss a limb may exceed the mask too.
+pub fn in_a_smaller_base(w: &Writer, g: Given) -> Value {
+    let (step, miss) = (Step::new(w, g), w.miss(1));
+    let limb = if miss == 1 { w.op("rotl", step.limb[1], 3) } else { step.limb[1] };
+    let next = |carry: Value| {
+        let n = match w.dice.one_in(2) {
+            true => w.op("bor", w.op("ishl", carry, u128::from(step.half) - 4), limb),
+            false => w.add(limb, w.mul(carry, 100)),
+        };
+        let q = w.aim(w.div(step.ty, n, step.divisor[1]), Claim::Paired, &[1]);
+        w.sub(n, w.mul(w.and(q, mask(step.half)), step.divisor[1]))
+    };
+    let first = w.constant(step.ty.width, 0);
+    let last = g.short_loop(w).carry(w, [first], |_, [carry]| [next(carry)])[0];
+    w.op("bxor", last, w.op("ushr", last, u128::from(step.half)))
+}
+
 /// `(limb - q * d) << half`. In the near miss the shift keeps a bit that the carry would change.
 pub fn shifted(w: &Writer, g: Given) -> Value {
     let (step, miss) = (Step::new(w, g), w.miss(1));

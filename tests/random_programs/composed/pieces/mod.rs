@@ -35,7 +35,7 @@ pub const NARROW: &[Piece] = pieces! {
     as_written: floored_quotient, floored_by_a_negative, pair, made_safe, nested_quotients;
     numerators: masked, extended, behind_a_branch, behind_a_trap, clamped, affine, with_a_constant_remainder, multiple;
     divisors: invariant_remainder, invariant_quotient, invariant_pair, behind_signs, computed, loaded, compared, chosen, shifted;
-    limbs: truncated, masked, shifted;
+    limbs: truncated, masked, in_a_smaller_base, shifted;
     rings: outgrown, residue_plus_invariant, below_the_divisor, successor, sum_of_residues, stepped_back, carried_index, counter, bounded_counter;
 };
 
