@@ -13,7 +13,7 @@ use crate::data::{self, STEPS};
 use crate::selection::Selection;
 use crate::table::{self, Outcome};
 use crate::timing::{self, Task};
-use crate::{c, clif, groups, model};
+use crate::{c, clif, codegen, groups, model};
 
 /// Each core as LLVM spells it, and its target with the extensions that change a recipe's cost.
 const CORES: [(&str, &str); 6] = [
@@ -80,12 +80,12 @@ pub fn model(named: &str, selection: &Selection) -> Result<()> {
 /// which counts a divisor's zeros.
 fn loop_body(func: Function, isa: &dyn TargetIsa) -> Result<String> {
     let all = instructions(&compile(func, isa)?, isa)?;
-    let mut loops = all.iter().enumerate().filter_map(|(end, branch)| {
+    let loops = all.iter().enumerate().filter_map(|(end, branch)| {
         let start = all[..end].iter().position(|each| Some(each.offset) == branch.target)?;
         Some(&all[start..=end])
     });
     let works = |each: &Instruction| each.operands.contains('(') || each.mnemonic.starts_with('m');
-    let body = loops.find(|body| body.iter().any(works)).context("the code has no loop")?;
+    let bodies = loops.filter(|body| body.iter().any(works));
     let line = |Instruction { mnemonic, operands, target, .. }: &Instruction| match target {
         Some(_) => format!("{mnemonic} {operands}.\n"),
         None if mnemonic == "trap" => String::new(),
@@ -96,7 +96,7 @@ fn loop_body(func: Function, isa: &dyn TargetIsa) -> Result<String> {
         }
         None => format!("{mnemonic} {operands}\n"),
     };
-    Ok(body.iter().map(line).collect())
+    codegen::long_running(bodies.map(|body| body.iter().map(line).collect()).collect())
 }
 
 /// Times the loops that the pass changes in Pulley's interpreter.

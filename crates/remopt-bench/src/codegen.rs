@@ -1,6 +1,6 @@
 //! Cranelift as a user of the pass drives it: targets, compiling, loading and disassembling.
 
-use anyhow::{Result, anyhow, bail, ensure};
+use anyhow::{Context as _, Result, anyhow, ensure};
 use capstone::Capstone;
 use capstone::arch::{self, BuildsCapstone, BuildsCapstoneSyntax};
 use cranelift_codegen::Context;
@@ -84,8 +84,22 @@ pub fn load(functions: &[Vec<u8>]) -> Result<Vec<[Kernel; PLACEMENTS.len()]>> {
     Ok(copies.into_iter().map(kernel).collect::<Vec<_>>().as_chunks().0.to_vec())
 }
 
-/// The assembly of the first loop to close, with `.` as the target of each branch.
-pub fn first_loop(code: &[u8], isa: &dyn TargetIsa) -> Result<String> {
+/// Of the loops in the order in which they close, the one that long runs take. That is the first,
+/// unless it is the copy that keeps the divider, and a later one multiplies instead.
+pub fn long_running(loops: Vec<String>) -> Result<String> {
+    let has = |body: &str, stems: &[&str]| {
+        let mut mnemonics = body.lines().filter_map(|line| line.split(' ').next());
+        mnemonics.any(|mnemonic| stems.iter().any(|stem| mnemonic.starts_with(stem)))
+    };
+    let divides = |body: &str| has(body, &["div", "idiv", "udiv", "sdiv", "rem", "dl", "ds"]);
+    let multiplies = |body: &str| has(body, &["mul", "imul", "umul", "smul", "ml", "ms", "mg"]);
+    let first = loops.first().context("the code has no loop")?;
+    let hoisted = loops.iter().find(|body| divides(first) && !divides(body) && multiplies(body));
+    Ok(hoisted.unwrap_or(first).clone())
+}
+
+/// The assembly of the loop that long runs take, with `.` as the target of each branch.
+pub fn main_loop(code: &[u8], isa: &dyn TargetIsa) -> Result<String> {
     let capstone = match isa.name() {
         "aarch64" => Capstone::new().arm64().mode(arch::arm64::ArchMode::Arm).build(),
         _ => {
@@ -95,7 +109,7 @@ pub fn first_loop(code: &[u8], isa: &dyn TargetIsa) -> Result<String> {
     };
     let capstone = capstone.map_err(|error| anyhow!("{error}"))?;
     let decoded = capstone.disasm_all(code, 0).map_err(|error| anyhow!("{error}"))?;
-    let mut lines: Vec<(u64, String)> = Vec::new();
+    let (mut lines, mut loops) = (Vec::<(u64, String)>::new(), Vec::new());
     for instruction in decoded.iter() {
         let (here, mnemonic) = (instruction.address(), instruction.mnemonic().unwrap_or_default());
         let operands = instruction.op_str().unwrap_or_default();
@@ -105,14 +119,11 @@ pub fn first_loop(code: &[u8], isa: &dyn TargetIsa) -> Result<String> {
         };
         lines.push((here, format!("{mnemonic} {tested}.\n")));
         if target < here {
-            return Ok(lines
-                .into_iter()
-                .filter(|line| line.0 >= target)
-                .map(|line| line.1)
-                .collect());
+            let body = lines.iter().filter(|line| line.0 >= target);
+            loops.push(body.map(|line| line.1.as_str()).collect());
         }
     }
-    bail!("the code has no loop")
+    long_running(loops)
 }
 
 /// The operands of a direct branch that precede its target, and the target.

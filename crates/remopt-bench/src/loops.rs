@@ -34,7 +34,7 @@ pub fn print_assembly(selection: &Selection) -> Result<()> {
     let isa = selection.isa(Target::Native)?;
     for case in every_case(selection) {
         let code = machine_code(case, Some(&Pass::new(&*isa)), &*isa)?;
-        println!("# {case}\n{}", codegen::first_loop(&code, &*isa)?);
+        println!("# {case}\n{}", codegen::main_loop(&code, &*isa)?);
     }
     Ok(())
 }

@@ -46,7 +46,7 @@ pub fn run(named: &str, selection: &Selection) -> Result<()> {
         let isa = selection.isa(core.target)?;
         let cycles = |bodies: &[String]| cycles(mca, core.target.triple(), core.name, bodies);
         let cranelift = |pass: Option<&Pass>| {
-            let body = |&case| codegen::first_loop(&machine_code(case, pass, &*isa)?, &*isa);
+            let body = |&case| codegen::main_loop(&machine_code(case, pass, &*isa)?, &*isa);
             cycles(&cases.iter().map(body).collect::<Result<Vec<_>>>()?)
         };
         let stock = cranelift(None)?;

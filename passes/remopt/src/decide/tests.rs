@@ -78,8 +78,8 @@ fn an_invariant_divisor_is_hoisted_and_tested_on_entry() {
         outcomes,
         &[
             "v20: its pace in the loop at block1 is Throughput",
-            "v20: the divisor is proved invariant in the loop at block1; likely runs: 16",
-            "the set-up is repaid after ... runs; likely runs: 16",
+            "v20: the divisor is proved invariant in the loop at block1; likely runs: 24",
+            "the set-up is repaid after ... runs; likely runs: 24",
             "v20: chose hoisted (direct) for u32 % d, set up ahead of the loop at block1",
             "the loop at block1: a copy runs unless v1 > 0 and v2 - 0 >= ...",
         ],

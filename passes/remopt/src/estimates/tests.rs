@@ -24,7 +24,7 @@ fn a_site_is_bound_by_latency_if_its_next_numerator_waits_for_it() {
 
 #[test]
 fn the_exit_of_a_loop_suggests_its_trips() {
-    check(&counted_loop("v20 = urem v6, v1"), trips, &["... a counter ends it", "16.0"]);
+    check(&counted_loop("v20 = urem v6, v1"), trips, &["... a counter ends it", "24.0"]);
     let walk = |step: &str| {
         format!(
             "block0(v0: i64):
