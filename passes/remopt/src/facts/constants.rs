@@ -23,6 +23,8 @@ use crate::ir::insts::{cond, defining, only_result, width};
 /// How many values and edges one query visits. A divisor that is made safe against both zero and
 /// `MIN / -1` takes about 25. This and the limits below only bound work.
 const BUDGET: u32 = 64;
+/// How deep a query recurses. In an unoptimised build each level takes about 5 KB of stack.
+const MAX_DEPTH: u32 = 12;
 /// How many edges may lead to a block whose parameter is folded, or that is found to be dead.
 const MAX_ENTRIES: usize = 4;
 /// How far a dead edge may be from the branch that makes it so: `d == -1 && n == MIN`, and a jump.
@@ -35,6 +37,7 @@ struct Folder<'a> {
     /// Most parameters are variables, so only those behind a divisor are worth the work.
     follows_branches: bool,
     budget: u32,
+    depth: u32,
 }
 
 impl Facts<'_> {
@@ -60,7 +63,7 @@ impl Facts<'_> {
         {
             return Some(imm.bits() as u128 & mask(width(self.func, value)));
         }
-        let mut folder = Folder { facts: self, follows_branches, budget: BUDGET };
+        let mut folder = Folder { facts: self, follows_branches, budget: BUDGET, depth: 0 };
         let bits = folder.fold(value).and_then(Range::as_constant);
         is_variable.set(bits.is_none());
         bits
@@ -102,10 +105,16 @@ impl Folder<'_> {
         if let Some(&bits) = facts.cache.borrow().folded.get(&value) {
             return Some(Range::constant(width(facts.func, value), bits));
         }
+        if self.depth == MAX_DEPTH {
+            self.budget = 0;
+            return None;
+        }
+        self.depth += 1;
         let range = match facts.func.dfg.value_def(value) {
             ValueDef::Param(..) if self.follows_branches => self.parameter(value),
             _ => self.result(value),
         };
+        self.depth -= 1;
         // A failure that the budget did not cause is final, so no chain is walked twice.
         facts.is_variable[value.index()].set(range.is_none() && self.budget > 0);
         let range = range?;
