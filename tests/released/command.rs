@@ -62,7 +62,7 @@ fn the_exit_statuses_keep_their_meaning() {
         "a wrong result outranks bad input"
     );
     assert_eq!(piped(&["--run", "missing.clif"], BUCKET).status, 2);
-    assert_eq!(piped(&["--run", "--target", "s390x-unknown-linux-gnu"], BUCKET).status, 2);
+    assert_eq!(piped(&["--run", "--target", "powerpc64le-unknown-linux-gnu"], BUCKET).status, 2);
     assert_eq!(piped(&["--no-such-flag"], BUCKET).status, 2);
     assert_eq!(piped(&[], "function").status, 2);
     assert_eq!(piped(&[], "function %idle() { block0: return }").status, 0);
