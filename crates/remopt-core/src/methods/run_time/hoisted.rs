@@ -59,6 +59,10 @@ pub(super) fn drafts(problem: &RunTimeProblem) -> Result<Vec<Draft>, Decline> {
         all.push(signed_barrett(problem));
     }
     all.push(barrett(problem));
+    // Short loops overlap one another in the processor, so there the extra operations lose.
+    if !is_narrow && problem.question.setting.runs_long {
+        all.push(early_limit(problem));
+    }
     Ok(all)
 }
 
@@ -157,6 +161,23 @@ fn barrett(problem: &RunTimeProblem) -> Draft {
     let n = problem.magnitude(&mut builder, 64);
     let (r, q) = reduce(&mut builder, n, d, reciprocal);
     with_signs(problem, builder, r, q).labelled("barrett")
+}
+
+/// The estimate is short if its multiple is below `max(n - d + 1, 0)`, which is ready before it.
+/// That takes a cycle off a chain, for three more operations.
+fn early_limit(problem: &RunTimeProblem) -> Draft {
+    let (mut builder, d, reciprocal) = start(problem);
+    let n = problem.magnitude(&mut builder, 64);
+    let estimate = builder.binary(Binary::MulHigh, n, reciprocal);
+    let (multiple, lowered) = (builder.mul(estimate, d), builder.sub(n, d));
+    let (small, zero) = (builder.compare(Cond::Ult, n, d), builder.constant(64, 0));
+    let limit = builder.with_constant(Binary::Add, lowered, 1);
+    let limit = builder.select(small, zero, limit);
+    let short = builder.compare(Cond::Ult, multiple, limit);
+    let [less, rest] = [lowered, n].map(|from| builder.sub(from, multiple));
+    let next = builder.with_constant(Binary::Add, estimate, 1);
+    let (r, q) = (builder.select(short, less, rest), builder.select(short, next, estimate));
+    with_signs(problem, builder, r, q).labelled("barrett, early limit")
 }
 
 fn signed_barrett(problem: &RunTimeProblem) -> Draft {
