@@ -11,8 +11,15 @@ use std::path::Path;
 use crate::support::{other_runnable_targets, remopt_jit, root, runnable_targets};
 
 /// These cases rely on what Cranelift's optimiser leaves alone, so they are listed at every level.
-const AT_EVERY_LEVEL: [&str; 6] =
-    ["as-written", "chains", "floored-quotients", "pairs", "remainder-128", "tests-in-loops"];
+const AT_EVERY_LEVEL: [&str; 7] = [
+    "as-written",
+    "behind-checks",
+    "chains",
+    "floored-quotients",
+    "pairs",
+    "remainder-128",
+    "tests-in-loops",
+];
 
 /// The cases that are also listed for another back end: a snapshot's suffix, its target, and the case.
 const ELSEWHERE: [(&str, &str, &str); 5] = [

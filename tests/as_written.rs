@@ -10,7 +10,7 @@ use remopt_jit::target::Target;
 use crate::support::{isa, parse, root, run_pass};
 
 /// Each function of the cases, with its most multiplies and its divides.
-const EXPECTED: [(&str, usize, usize); 18] = [
+const EXPECTED: [(&str, usize, usize); 28] = [
     ("pair", 1, 1),
     ("pair_of_a_sum", 1, 1),
     ("remainder_first", 1, 1),
@@ -19,6 +19,16 @@ const EXPECTED: [(&str, usize, usize); 18] = [
     ("safe_by_branch", 2, 0),
     ("hours", 1, 0),
     ("hours_and_minutes", 3, 0),
+    ("pair_behind_zero", 1, 1),
+    ("pair_behind_minus_one", 1, 1),
+    ("pair_by_one_for_zero", 1, 1),
+    ("pair_of_a_variable", 1, 1),
+    ("checked_minutes", 1, 0),
+    ("checked_test", 1, 0),
+    ("only_if_negative", 1, 0),
+    ("by_its_sign", 0, 0),
+    ("biased", 1, 0),
+    ("floored_twice", 1, 0),
     ("tile", 0, 0),
     ("day", 1, 0),
     ("as_java", 1, 0),
@@ -34,8 +44,8 @@ const EXPECTED: [(&str, usize, usize); 18] = [
 #[test]
 fn no_multiply_or_divide_is_left_over() {
     let read = |name: &str| std::fs::read_to_string(root().join("tests/clif").join(name)).unwrap();
-    let functions =
-        [parse(&read("as-written.clif")), parse(&read("floored-quotients.clif"))].concat();
+    let files = ["as-written.clif", "behind-checks.clif", "floored-quotients.clif"];
+    let functions = files.map(|name| parse(&read(name))).concat();
     for target in Target::or_both(&[]) {
         for level in [OptLevel::None, OptLevel::Speed] {
             let options = Options { opt_level: Some(level), ..Options::default() };

@@ -57,7 +57,7 @@ fn riscv64_selects_in_place_of_a_multiply_only_with_zicond() {
 fn a_z17_keeps_its_divide_of_128_bits_unless_numerators_are_secret() {
     let is_kept = |target, options: &[&str]| {
         let arguments = [&["--emit", "clif", "--target", target], options].concat();
-        piped(&arguments, VARYING_128).success().contains("urem")
+        piped(&arguments, VARYING_128).success().contains("urem v0, v1")
     };
     assert!(is_kept("s390x z17", &[]));
     assert!(!is_kept("s390x z16", &[]) && !is_kept("s390x z17", &["--constant-time"]));

@@ -39,12 +39,29 @@ fn each_division_is_a_site_with_whole_values_or_words() {
         for (signature, call) in forms {
             let text = calling(&format!("%{name}{signature}"), call);
             assert!(clif(&[], &text).contains("call fn0"));
-            assert!(!clif(&["--library-calls"], &text).contains("call fn0"));
+            assert!(!clif(&["--library-calls", "--target", "aarch64"], &text).contains("call fn0"));
             let text = format!("{text}; run: %f({n}, {d}) == {result}");
-            let report = piped(&["--run", "--self-check", "--library-calls"], text).success();
-            assert_contains(&report, &["passed"]);
+            for check in [&["--run"][..], &["--run", "--self-check"], &["--verify"]] {
+                let report = piped(&[check, &["--library-calls"]].concat(), &text).success();
+                assert!(report.contains("passed") || report.contains("0 wrong"), "{report}");
+            }
         }
     }
+}
+
+#[test]
+fn on_x86_64_the_library_keeps_the_large_operands_of_a_run_time_divisor() {
+    let on_x86_64 = |options: &[&str], call: &str| {
+        let text = calling("%__udivti3(i128, i128) -> i128", call);
+        clif(&[&["--library-calls", "--target", "x86_64"], options].concat(), &text)
+    };
+    let edited = on_x86_64(&[], "v9 = call fn0(v0, v1)");
+    let (usual, cold) = edited.split_once("cold:").expect("there is a guard");
+    assert!(usual.contains("udiv") && !usual.contains("call fn0"), "{edited}");
+    assert_contains(cold, &["int_divz", "call fn0"]);
+    assert!(!on_x86_64(&["--constant-time"], "v9 = call fn0(v0, v1)").contains("call fn0"));
+    let by_a_constant = "v6 = iconst.i64 1000  v7 = uextend.i128 v6  v9 = call fn0(v0, v7)";
+    assert!(!on_x86_64(&[], by_a_constant).contains("call fn0"));
 }
 
 #[test]

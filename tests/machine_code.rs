@@ -250,7 +250,10 @@ fn shaped(width: u32, wants: &[Want]) -> Vec<Question> {
             );
         }
         let pair = Question { want: Want::RemainderAndQuotient, ..by(Divisor::Varying(full)) };
-        all.extend([Traps::OfRemainder, Traps::OfQuotient].map(|traps| Question { traps, ..pair }));
+        all.extend(
+            [Traps::Averted, Traps::OfRemainder, Traps::OfQuotient]
+                .map(|traps| Question { traps, ..pair }),
+        );
     }
     all
 }

@@ -105,8 +105,10 @@ fn sprinkle(func: &mut Function, rng: &mut Rng) {
     }
 }
 
-/// Each function with what the pass makes of it, which the checker accepts.
-fn edited(seed: u64) -> Vec<(Function, Function)> {
+type Checker = fn(&Function, &Function) -> Result<(), String>;
+
+/// Each function with what a round of the pass makes of it, and the checker that accepts that.
+fn edited(seed: u64) -> Vec<(Function, Function, Checker)> {
     let mut rng = Rng::with_seed(seed);
     let opt_level = Some(LEVELS[seed as usize % LEVELS.len()]);
     let options = Options { hoist: Some(true), opt_level, ..Options::default() };
@@ -118,11 +120,20 @@ fn edited(seed: u64) -> Vec<(Function, Function)> {
             sprinkle(&mut before, &mut rng);
         }
         let mut after = before.clone();
+        while remopt::fold(&mut after) {
+            all.push((
+                std::mem::replace(&mut before, after.clone()),
+                after.clone(),
+                remopt::check_folds as Checker,
+            ));
+        }
         pass.run(&mut after);
-        if let Err(why) = remopt::check_edits(&before, &after, None) {
+        all.push((before, after, |before, after| remopt::check_edits(before, after, None)));
+    }
+    for (before, after, check) in &all {
+        if let Err(why) = check(before, after) {
             panic!("{why}\n{before}\nbecame\n{after}");
         }
-        all.push((before, after));
     }
     all
 }
@@ -132,7 +143,7 @@ fn spoiled_edits_are_rejected() {
     let mut counts: BTreeMap<_, (usize, usize)> = BTreeMap::new();
     for seed in 0..SEEDS {
         let mut rng = Rng::with_seed(seed);
-        for (before, after) in edited(seed) {
+        for (before, after, check) in edited(seed) {
             let mut targets = reachable(&after);
             targets.retain(|&it| is_effect(opcode(&after, it)) || opcode(&after, it).is_branch());
             rng.shuffle(&mut targets);
@@ -143,7 +154,7 @@ fn spoiled_edits_are_rejected() {
                 };
                 for (inst, mutant) in targets.iter().filter_map(mutant).take(TRIES) {
                     let is_new = before.layout.inst_block(inst).is_none();
-                    let is_rejected = remopt::check_edits(&before, &mutant, None).is_err();
+                    let is_rejected = check(&before, &mutant).is_err();
                     // A new trap may be redundant, or its need not plain. A copy of a guess is
                     // another guess, and which side of a guard is right is a matter of arithmetic.
                     let may_pass = is_new && !["recode", "invert"].contains(&name);

@@ -1,7 +1,7 @@
 //! Hand-written pairs of functions, from `pairs/*.diff`.
 //!
 //! A case opens with `== name`, then `accepted` or `rejected: reason`, and then perhaps
-//! `self-check: code` or `versions`. In its function, `-` marks the lines of the original alone and `+` those of
+//! `self-check: code`, `folds` or `versions`. In its function, `-` marks the lines of the original alone and `+` those of
 //! the result. Two such lines are one instruction, moved or changed in place, if they end in the
 //! same `; #tag`, or else if they define the same value, or else if they read alike.
 
@@ -89,12 +89,12 @@ fn misjudged(case: &str) -> Option<String> {
     let all: Vec<&str> = case.lines().filter(|line| !line.is_empty()).collect();
     let (name, expected) = (all[0], all[1]);
     let self_check = all[2].strip_prefix("self-check: ").map(|code| code.parse().unwrap());
-    let has_versions = all[2] == "versions";
-    let lines = lines(&all[2 + usize::from(self_check.is_some() || has_versions)..]);
+    let lines = lines(&all[2 + usize::from(!all[2].starts_with(' '))..]);
     let (before, after) = (function(&lines, '+'), function(&lines, '-'));
-    let checked = match has_versions {
-        true => remopt::check_versions(&before, &after),
-        false => remopt::check_edits(&before, &after, self_check),
+    let checked = match all[2] {
+        "folds" => remopt::check_folds(&before, &after),
+        "versions" => remopt::check_versions(&before, &after),
+        _ => remopt::check_edits(&before, &after, self_check),
     };
     let verdict = checked.map_or_else(|why| format!("rejected: {why}"), |()| "accepted".into());
     // Only a reason that quotes Cranelift is left open.

@@ -7,7 +7,7 @@ use cranelift_codegen::ir::{Function, Opcode, TrapCode};
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::OptLevel;
 use remopt_jit::compile::{Options, compile};
-use remopt_jit::exec::{Entry, Failure, Image, Process};
+use remopt_jit::exec::{Entry, Failure, Image, Process, define_divisions};
 use remopt_jit::target::Target;
 
 use super::growth::{divide_width, instructions};
@@ -57,7 +57,9 @@ fn load(
 ) -> (Process, Vec<anyhow::Result<Entry>>) {
     let mut image = with_callees(isa(target, options));
     let define = |func: &Function| {
-        image.define(func.clone())?;
+        let mut linked = func.clone();
+        define_divisions(&mut linked, &mut image)?;
+        image.define(linked)?;
         image.entry(&func.name.to_string(), &func.signature)
     };
     let entries = functions.iter().map(define).collect();

@@ -100,6 +100,21 @@ pub const CASES: &[Case] = &[
         block#(v9: i32): return v9",
     ),
     (
+        "quotients of quotients, each behind a constant branch",
+        "jump block10(v0)
+        <block#(v#0: i32): trapz.i32 v2, user1  brif.i32 v2, block@, block$(v#0)
+        block@: v#1 = udiv.i32 v#0, v2  v#2 = iadd.i32 v#1, v1  jump block$(v#2)>
+        block#(v9: i32): return v9",
+    ),
+    (
+        "divides of one pair of loaded values, each behind a check",
+        "jump block10(v0)
+        <block#(v#0: i32): v#1 = load.i32 v8  brif.i32 v1, block@, block$(v#0)
+        block@: v#2 = sdiv.i32 v#1, v1  v#3 = srem.i32 v#1, v1  v#4 = iadd v#2, v#3
+            v#5 = bxor v#4, v#0  jump block$(v#5)>
+        block#(v9: i32): return v9",
+    ),
+    (
         "a parameter handed through many blocks",
         "jump block1(v0, v1)
         block1(v5: i32, v6: i32): jump block10(v6)

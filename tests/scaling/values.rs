@@ -4,6 +4,15 @@ use super::template::Case;
 
 pub const CASES: &[Case] = &[
     (
+        "a divisor that is loaded for each divide",
+        "<v#0 = load.i32 v8  v#1 = udiv v1, v#0  trapz v#1, user1> return v0",
+    ),
+    (
+        "many parameters that one branch chooses",
+        "brif v0, block1(<v0,> v0), block1(<v1,> v1)
+        block1(<v#0: i32,> v9: i32): <v#1 = udiv v#0, v1  store v#1, v8> return v9",
+    ),
+    (
         "tests that are all joined",
         "v5 = urem v0, v2  v100 = icmp eq v5, v3
         <v#1 = urem v0, v2  v#2 = icmp eq v#1, v3  v$0 = band v#0, v#2>

@@ -196,7 +196,7 @@ fn one_divide_serves_a_pair_only_where_it_may_trap() {
         let any = Question::by(ty, Divisor::Varying(Range::full(ty.width)));
         let pair = Question { want: Want::RemainderAndQuotient, ..any };
         assert!(candidates(&pair).is_empty());
-        for traps in [Traps::OfRemainder, Traps::OfQuotient] {
+        for traps in [Traps::Averted, Traps::OfRemainder, Traps::OfQuotient] {
             let question = Question { traps, ..pair };
             assert_proved(&question, &plan(&question, Strategy::Auto, &X86_64).unwrap());
         }

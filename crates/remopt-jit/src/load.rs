@@ -8,7 +8,7 @@ use cranelift_codegen::isa::OwnedTargetIsa;
 use crate::compile::Options;
 use crate::console::Console;
 use crate::error::InputError;
-use crate::exec::{Entry, Image, Process, check_runnable, define_library_call};
+use crate::exec::{Entry, Image, Process, check_runnable, define_divisions, define_library_call};
 use crate::input::Source;
 use crate::input::run_lines::{RunLine, RunLines, run_lines};
 use crate::rejection;
@@ -161,6 +161,9 @@ impl Loader<'_> {
             let define = || -> Result<Vec<String>> {
                 if called.contains(&index) {
                     entries.insert(index, (image.entry(&name, &func.signature)?, name));
+                }
+                if options.is_some_and(|options| options.library_calls) {
+                    define_divisions(&mut func, &mut image)?;
                 }
                 image.define(func)
             };

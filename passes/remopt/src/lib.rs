@@ -30,6 +30,7 @@
 
 #![forbid(unsafe_code)]
 
+mod audit;
 mod check;
 mod decide;
 mod emit;
@@ -45,6 +46,7 @@ mod module;
 mod options;
 mod pass;
 mod report;
+mod rounds;
 #[cfg(test)]
 mod testing;
 mod trace;
@@ -62,8 +64,9 @@ pub use remopt_core::Strategy;
 pub use report::{Method, Outcome, Reason, Report, Site};
 #[doc(hidden)]
 pub use {
-    check::compare as check_edits, check::compare_versions as check_versions,
-    cranelift_codegen::Context as CraneliftContext, emit::probe, report::Plan,
+    check::compare as check_edits, check::compare_folds as check_folds,
+    check::compare_versions as check_versions, cranelift_codegen::Context as CraneliftContext,
+    emit::probe, report::Plan, rounds::fold,
 };
 
 #[cfg(all(doctest, feature = "module"))]

@@ -46,6 +46,19 @@ impl LibraryCall {
     }
 }
 
+/// The callee that a function has used for each division.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Callees([Option<FuncRef>; 4]);
+
+impl Callees {
+    pub const NONE: Self = Self([None; 4]);
+
+    pub fn get(&self, divide: Opcode) -> Option<FuncRef> {
+        let (_, call) = LibraryCall::NAMES.iter().find(|(_, call)| call.opcode() == divide)?;
+        self.0[*call as usize]
+    }
+}
+
 /// The callees that the embedder has promised to be divisions.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Library {
@@ -82,7 +95,7 @@ impl Library {
     }
 
     /// Each call keeps its number as a divide, so that the report can name it.
-    pub fn lower(&self, func: &mut Function) {
+    pub fn lower(&self, func: &mut Function) -> Callees {
         let division = |callee: FuncRef| self.division(func, &func.dfg.ext_funcs[callee]);
         let insts = func.layout.blocks().flat_map(|block| func.layout.block_insts(block));
         let as_division = |inst: Inst| match func.dfg.insts[inst] {
@@ -91,12 +104,16 @@ impl Library {
                 if func.dfg.user_stack_map_entries(inst).is_none()
                     && !func.debug_tags.has(inst) =>
             {
-                Some((inst, division(func_ref)?))
+                Some((inst, func_ref, division(func_ref)?))
             }
             _ => None,
         };
-        let all: Vec<(Inst, LibraryCall)> = insts.filter_map(as_division).collect();
-        all.into_iter().for_each(|(inst, call)| lower(func, inst, call.opcode()));
+        let mut callees = Callees::NONE;
+        for (inst, callee, call) in insts.filter_map(as_division).collect::<Vec<_>>() {
+            lower(func, inst, call.opcode());
+            callees.0[call as usize] = Some(callee);
+        }
+        callees
     }
 }
 

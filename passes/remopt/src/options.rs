@@ -9,6 +9,7 @@ use remopt_core::plan::table::{self, CostTable, Family, Features};
 use target_lexicon::Architecture;
 
 use crate::ir::Uses;
+use crate::library::Callees;
 
 /// Which cores the cost table describes. The choice changes speed, never results, and a core of
 /// another architecture than the target's counts as `Generic`.
@@ -46,6 +47,8 @@ pub(crate) struct Options {
     pub self_check_trap: TrapCode,
     pub check_edits: bool,
     pub constant_time: bool,
+    /// The library divisions that the function at hand may go on calling.
+    pub callees: Callees,
 }
 
 impl Options {
@@ -70,6 +73,7 @@ impl Options {
             self_check_trap: TrapCode::unwrap_user(1),
             check_edits: false,
             constant_time: false,
+            callees: Callees::NONE,
         }
     }
 
@@ -105,6 +109,12 @@ impl Options {
     /// Whether a divide of 128 bits is like any other. Most back ends cannot compile one.
     pub fn may_keep_wide_divides(&self) -> bool {
         self.features.divides_128_bits && !self.constant_time
+    }
+
+    /// Whether the library beats the long division, and may see the operands. Only on x86_64 does it
+    /// have an instruction that CLIF lacks.
+    pub fn prefers_library(&self) -> bool {
+        self.family == Family::X86_64 && !self.constant_time && !self.self_check
     }
 
     /// The trap of the self-check, if that is on.

@@ -1,17 +1,16 @@
-//! The builder, and the order of the phases.
+//! The builder.
 
 use cranelift_codegen::ir::{Function, TrapCode, UserExternalName};
 use cranelift_codegen::isa::TargetIsa;
 use remopt_core::Strategy;
 use remopt_core::plan::table::CostTable;
 
-use crate::decide::{self, Planner};
-use crate::facts::Facts;
-use crate::ir::{Copies, Structure, Uses, insts};
+use crate::decide::Planner;
+use crate::ir::insts;
 use crate::library::{Library, LibraryCall};
 use crate::options::{Options, Tune};
 use crate::report::Report;
-use crate::{check, emit, find, mark};
+use crate::{mark, rounds};
 
 /// The pass with its options. Keep one for many functions: it remembers the sequences it chose.
 ///
@@ -108,7 +107,8 @@ impl Pass {
     /// CLIF, and those declared to a `RemoptModule`. For other callees there is [`Self::library_call`].
     ///
     /// The operands and the result may be `i128` values or pairs of `i64`, the low word first. A zero
-    /// divisor and `MIN / -1`, which C leaves undefined, then trap as they do in a divide.
+    /// divisor and `MIN / -1`, which C leaves undefined, then trap as they do in a divide. On x86_64
+    /// the callee is still called for large operands that only a long division could serve.
     #[must_use]
     pub fn library_calls(mut self, library_calls: bool) -> Self {
         self.library.trusts_names = library_calls;
@@ -133,63 +133,10 @@ impl Pass {
         if !self.may_edit(func) {
             return Report::default();
         }
-        let original = self.options.check_edits.then(|| func.clone());
-        // The checker would refuse the loss of a call, so it starts from the divides.
-        let mut lowered = None;
-        if self.library.is_known_to(func) {
-            self.library.lower(func);
-            lowered = self.options.check_edits.then(|| func.clone());
-        }
-        let (mut report, copies) = self.edit(func, &Copies::default());
-        let mut versioned = None;
-        if !copies.is_empty() {
-            versioned = self.options.check_edits.then(|| func.clone());
-            (report, _) = self.edit(func, &copies);
-        }
-        report.note_divides(func);
-        report.merge_copies(&copies);
-        if let Some(original) = original
-            && let before = lowered.as_ref().unwrap_or(&original)
-            && let Err(fault) = self.check(before, versioned.as_ref(), func)
-        {
-            log::warn!("{}: left as it was: {fault}", func.name);
-            *func = original;
-            report.reject(fault);
-            report.note_divides(func);
-        }
+        let report = rounds::run(func, self.options, &self.library, &mut self.planner);
         mark::set(func);
         report.all().for_each(|site| log::debug!("{}: {site}", func.name));
         report
-    }
-
-    /// Rewrites the divides. Where some loops should first get copies, it only makes and returns those.
-    fn edit(&mut self, func: &mut Function, copies: &Copies) -> (Report, Copies) {
-        let round = if copies.is_empty() { "" } else { " again, now that loops have copies" };
-        log::trace!("{}: deciding{round}", func.name);
-        let structure = Structure::new(func);
-        let uses = Uses::new(func, &structure).unwrap_or_else(|| {
-            emit::shorten_aliases(&mut func.dfg);
-            Uses::new(func, &structure).expect("no long chain is left")
-        });
-        let facts = Facts::new(func, &structure, &uses, !self.options.must_hide_equalities(&uses));
-        let divisions = find::divisions(&facts);
-        let (edits, report) =
-            decide::decide(&facts, divisions, &self.options, &mut self.planner, copies);
-        if !edits.versions.is_empty() {
-            return (report, emit::version_loops(func, &edits.versions, &self.options));
-        }
-        emit::apply(func, &structure, &uses, &edits, &self.options);
-        (report, Copies::default())
-    }
-
-    fn check(
-        &self,
-        original: &Function,
-        versioned: Option<&Function>,
-        edited: &Function,
-    ) -> Result<(), String> {
-        versioned.map_or(Ok(()), |versioned| check::compare_versions(original, versioned))?;
-        check::compare(versioned.unwrap_or(original), edited, self.options.self_check())
     }
 
     /// The cost table in use. This is not part of the stable interface.

@@ -8,7 +8,7 @@ use cranelift_codegen::ir::{Function, Inst, SourceLoc, Type, Value};
 use remopt_core::arith::bits::IntType;
 use remopt_core::plan::{Candidate, Cost};
 use remopt_core::question::{Question, Want};
-use remopt_core::recipe::{Binary, Input, Op};
+use remopt_core::recipe::{Input, Op};
 
 use crate::ir::Copies;
 use crate::ir::insts::is_divide;
@@ -56,6 +56,11 @@ impl Report {
 
     pub(crate) fn all(&self) -> impl Iterator<Item = &Site> {
         self.sites.iter().chain(&self.quotients)
+    }
+
+    pub(crate) fn append(&mut self, other: Self) {
+        self.sites.extend(other.sites);
+        self.quotients.extend(other.quotients);
     }
 
     /// Takes note of the divides that are still in the edited function.
@@ -256,7 +261,7 @@ pub enum Reason {
     NoGain,
     /// The remainder is written as `x - q * C`, and `q * C` is needed anyway.
     ProductLive,
-    /// The site's block is unreachable, and Cranelift drops it.
+    /// The site's block is unreachable, so the pass or Cranelift drops it.
     Unreachable,
     /// The divisor is invariant in a loop, but the site is likely to run too few times in it.
     FewTrips,
@@ -302,9 +307,8 @@ impl Plan {
     /// Whether the recipe has a divide instruction that reads more than the divisor.
     pub(crate) fn divides_numerator(&self) -> bool {
         let recipe = &self.candidate.recipe;
-        let is_divide = |reg: &usize| {
-            matches!(recipe.steps[*reg].op, Op::Binary(Binary::Div | Binary::DivSigned, ..))
-        };
+        let is_divide =
+            |reg: &usize| matches!(recipe.steps[*reg].op, Op::Binary(kind, ..) if kind.divides());
         let mut divides = (0..recipe.steps.len()).filter(is_divide);
         divides.any(|reg| !recipe.depending_only_on(|input| input == Input::Divisor)[reg])
     }

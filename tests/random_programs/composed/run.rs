@@ -2,7 +2,7 @@
 
 use cranelift_codegen::ir::{Function, UserFuncName};
 use remopt_jit::compile::Options;
-use remopt_jit::exec::{Entry, Failure, Process};
+use remopt_jit::exec::{Entry, Failure, Process, define_divisions};
 use remopt_jit::target::Target;
 
 use crate::random_programs::inputs::Row;
@@ -95,6 +95,7 @@ impl Batch {
         let mut image = with_callees(isa);
         let define = |(position, mut func): (usize, Function)| {
             func.name = UserFuncName::testcase(format!("program{position}"));
+            define_divisions(&mut func, &mut image).unwrap();
             image.define(func).map(|_| position).map_err(|why| why.to_string())
         };
         let defined: Vec<_> = functions.into_iter().enumerate().map(define).collect();

@@ -9,7 +9,8 @@ use crate::random_programs::write::writer::{Value, Writer};
 
 /// The quotient and the remainder in either order, or the remainder as `n - q * d`.
 pub fn pair(w: &Writer, ty: Int, n: Value, d: Value, miss: usize) -> [Value; 2] {
-    let other_n = if miss == 1 { w.add(n, 1) } else { n };
+    // An unrolled loop has `n + 1` as its next numerator.
+    let other_n = if miss == 1 { w.add(n, 3) } else { n };
     let other_d = if miss == 2 { w.op("bxor", d, 2) } else { d };
     let other_ty = if miss == 3 { ty.other_sign() } else { ty };
     let remainder = || w.rem(other_ty, other_n, other_d);

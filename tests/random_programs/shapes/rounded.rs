@@ -127,6 +127,80 @@ fn by_two_quotients(w: &Writer, ty: Int, n: Value, d: u128, miss: usize) -> Valu
     }
 }
 
+/// Floored and ceiling results in which a constant or the sign moves the numerator. In the near misses
+/// it moves by one more, or its sign is that of another number.
+pub fn with_offsets(w: &Writer, n: Value, d: u128) -> Value {
+    let (miss, ty) = (w.miss(2), Int { width: n.width, signed: true });
+    let (extra, sign_bit) = (u128::from(miss == 1), u128::from(ty.width) - 1);
+    let tested = |n: Value| if miss == 2 { w.add(n, 2) } else { n };
+    let aimed = |result: Value| w.aim(result, Claim::Floored, &[1, 2]);
+    let by_sign = |n: Value, negative: &dyn Fn() -> Value, other: &dyn Fn() -> Value| {
+        if_else(w, w.test(NEGATIVE, tested(n), 0), negative, other)
+    };
+    let minus = |constant: u128, value: Value| w.sub(w.constant(ty.width, constant), value);
+    let plain = || aimed(w.div(ty, n, d));
+    match w.dice.below(7) {
+        0 => by_sign(n, &|| minus(u128::MAX, w.div(ty, minus(u128::MAX - extra, n), d)), &plain),
+        1 => {
+            let raised = || w.add(w.div(ty, w.sub(n, 1 + extra), d), 1);
+            if_else(w, w.test(IntCC::SignedGreaterThan, tested(n), 0), raised, plain)
+        }
+        2 => {
+            let is_inexact = || w.compare(IntCC::NotEqual, w.rem(ty, w.add(n, extra), d), 0);
+            by_sign(n, &|| w.sub(w.div(ty, n, d), w.resize(false, is_inexact(), ty.width)), &plain)
+        }
+        // The bias can wrap, unless the numerator has a bit to spare.
+        3 => {
+            let n = if miss == 1 { n } else { w.op("sshr", n, 1) };
+            let d = d.clamp(2, ty.max() / 2);
+            by_sign(n, &|| w.div(ty, w.sub(n, d - 1), d), &|| aimed(w.div(ty, n, d)))
+        }
+        4 => {
+            let sign = w.op("sshr", tested(n), sign_bit - extra);
+            w.op("bxor", aimed(w.div(ty, w.op("bxor", n, sign), d)), sign)
+        }
+        5 => {
+            let sign = w.op("ushr", tested(n), sign_bit - extra);
+            w.sub(aimed(w.div(ty, w.add(n, sign), d)), sign)
+        }
+        _ => {
+            let r = by_sign(n, &|| w.add(w.rem(ty, w.add(n, 1 + extra), d), d - 1), &|| {
+                w.rem(ty, n, d)
+            });
+            w.record(r);
+            w.div(ty, n, d)
+        }
+    }
+}
+
+/// A floored quotient of another. In the near misses the second rounds up, or has a negative divisor.
+pub fn nested(w: &Writer, n: Value, d: u128) -> Value {
+    let (miss, ty) = (w.miss(2), Int { width: n.width, signed: true });
+    let rounded = |n: Value, d: u128, cond: IntCC, step: u128| {
+        let q = w.div(ty, n, d);
+        let is_off = w.test(cond, w.rem(ty, n, d), 0);
+        let moved = || w.add(q, step);
+        (
+            q,
+            if w.dice.one_in(2) {
+                w.select(is_off, moved(), q)
+            } else {
+                if_else(w, is_off, moved, || q)
+            },
+        )
+    };
+    let (_, middle) = rounded(n, d, NEGATIVE, u128::MAX);
+    let (q, last) = match miss {
+        1 => rounded(middle, 2, IntCC::SignedGreaterThan, 1),
+        2 => rounded(middle, 2u128.wrapping_neg(), IntCC::SignedGreaterThan, u128::MAX),
+        _ => rounded(middle, 2, NEGATIVE, u128::MAX),
+    };
+    if d <= ty.max() / 2 {
+        w.aim(q, Claim::By(2 * d), &[1, 2]);
+    }
+    last
+}
+
 /// The near misses take the remainder of another number, correct by 2, or keep the truncated quotient.
 pub fn quotient(w: &Writer, n: Value, d: u128) -> Value {
     let (miss, ty) = (w.miss(3), Int { width: n.width, signed: true });
@@ -182,6 +256,16 @@ fn operands(w: &Writer) -> (Value, u128) {
 pub fn by_a_constant(w: &Writer) -> Value {
     let (n, size) = operands(w);
     quotient(w, n, if w.dice.one_in(3) { size.wrapping_neg() } else { size })
+}
+
+pub fn by_offsets(w: &Writer) -> Value {
+    let (n, size) = operands(w);
+    with_offsets(w, n, size.min(Int { width: n.width, signed: true }.max()))
+}
+
+pub fn twice(w: &Writer) -> Value {
+    let (n, size) = operands(w);
+    nested(w, n, size)
 }
 
 pub fn by_a_negative(w: &Writer) -> Value {

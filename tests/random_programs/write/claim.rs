@@ -25,6 +25,8 @@ pub enum Claim {
     /// Both operands of 128 bits are guessed to fit a word.
     GuessedWords,
     ByConstant,
+    /// The question has this divisor.
+    By(u128),
     Multiple,
     Floored,
     Tested,
@@ -83,6 +85,7 @@ impl Claim {
                 is_guarded && both.magnitudes(question.ty.signed).1 >> 64 == 0
             }
             Self::ByConstant => question.divisor.as_constant().is_some(),
+            Self::By(bits) => question.divisor.as_constant() == Some(bits),
             Self::Multiple => question.shape == Shape::Multiple,
             Self::Floored => question.floored,
             Self::Tested => matches!(question.want, Want::Test(..)),

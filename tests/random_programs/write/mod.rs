@@ -1,5 +1,6 @@
 //! The means to write a program as CLIF text, and beside it the reference that predicts it.
 
+pub mod checks;
 pub mod claim;
 pub mod dice;
 pub mod flow;

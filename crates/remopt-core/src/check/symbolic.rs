@@ -104,6 +104,15 @@ fn apply(
             let step = Step { width, op: Op::Shift(kind, a, amount) };
             return apply(recipe, step, system, values, input);
         }
+        Op::Binary(kind @ (Binary::Rem | Binary::RemSigned), a, b) => {
+            let divide = if kind == Binary::Rem { Binary::Div } else { Binary::DivSigned };
+            let divisor = BigInt::from(pattern(&values[b], width).ok_or(Unsupported)?);
+            let step = Step { width, op: Op::Binary(divide, a, b) };
+            let quotients = apply(recipe, step, system, values, input)?.into_iter();
+            return Ok(quotients
+                .map(|(system, q)| (system, values[a].clone() - &(q * &divisor)))
+                .collect());
+        }
         Op::Binary(Binary::DivSigned, a, b) => {
             let divisor =
                 pattern(&values[b], width).filter(|&bits| bits != 0).ok_or(Unsupported)?;
@@ -188,7 +197,9 @@ fn binary(
             let common = binary(system, Binary::And, a, b, width)?;
             a.clone() + b - &(common * &2.into())
         }
-        Binary::Shift(_) | Binary::DivSigned => return Err(Unsupported),
+        Binary::Shift(_) | Binary::DivSigned | Binary::Rem | Binary::RemSigned => {
+            return Err(Unsupported);
+        }
         Binary::Concat => system.wrap(a, 64, false) + &(b.clone() * &power(64)),
         Binary::Div => {
             let divisor = pattern(b)

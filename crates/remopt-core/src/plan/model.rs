@@ -162,8 +162,10 @@ impl Model<'_> {
             }
             Op::Binary(Binary::MulHigh | Binary::MulHighSigned, ..) => self.multiply_high(width),
             Op::Binary(Binary::MulWide, ..) => self.multiply_wide(),
-            Op::Binary(Binary::Div | Binary::DivSigned, ..) if width <= 32 => self.table.divide_32,
-            Op::Binary(Binary::Div | Binary::DivSigned, ..) => self.table.divide_64,
+            Op::Binary(kind, ..) if kind.divides() && width <= 32 => self.table.divide_32,
+            Op::Binary(Binary::Div | Binary::DivSigned | Binary::Rem | Binary::RemSigned, ..) => {
+                self.table.divide_64
+            }
             // `madd` and `msub`.
             Op::Binary(kind @ (Binary::Add | Binary::Sub), a, b)
                 if family == Family::Aarch64

@@ -40,7 +40,10 @@ pub enum Want {
 /// The traps that a recipe may raise, by giving the site's own operands to the divider.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Traps {
+    /// It must not divide the numerator at all.
     Never,
+    /// None. It must give the divider other operands where the site's would trap.
+    Averted,
     /// Those of a remainder: on a zero divisor alone.
     OfRemainder,
     /// Those of a quotient: also on `MIN / -1`.

@@ -33,6 +33,17 @@ impl RunTimeProblem {
         }
     }
 
+    /// Whether the operands and the quotient are those of a 64-bit site, or their extensions.
+    pub fn is_of_words(&self) -> bool {
+        let Question { ty, range, divisor, .. } = self.question;
+        let overflows = range.contains(u128::MAX << 63) && divisor.can_be(u128::MAX, 128);
+        match (ty.width, ty.signed) {
+            (128, true) => self.sign_width == 64 && !overflows,
+            (128, false) => (self.largest | self.d.1) >> 64 == 0,
+            (width, _) => width == 64,
+        }
+    }
+
     /// Whether the site tests `== 0` or `!= 0`, and if so whether it is the latter.
     pub fn zero_test(&self) -> Option<bool> {
         match self.question.want {

@@ -36,6 +36,8 @@ impl Recipe {
                     Binary::Shift(kind) => shift(kind, a, values[b] as u32 % width),
                     Binary::Concat => values[a] | values[b] << 64,
                     Binary::Div => values[a].checked_div(values[b]).unwrap_or_default(),
+                    Binary::Rem => values[a].checked_rem(values[b]).unwrap_or_default(),
+                    Binary::RemSigned => signed(a).checked_rem(signed(b)).unwrap_or(0) as u128,
                     Binary::DivSigned => signed(a).checked_div(signed(b)).unwrap_or(0) as u128,
                 },
                 Op::Shift(kind, a, amount) => shift(kind, a, amount),

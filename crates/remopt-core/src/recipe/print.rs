@@ -48,6 +48,8 @@ impl Recipe {
             Op::Binary(Binary::Concat, ..) => call("concat"),
             Op::Binary(Binary::Div, ..) => names.join(" / "),
             Op::Binary(Binary::DivSigned, ..) => call("sdiv"),
+            Op::Binary(Binary::Rem, ..) => names.join(" % "),
+            Op::Binary(Binary::RemSigned, ..) => call("srem"),
             Op::Shift(kind, _, amount) => shift(kind, &amount.to_string()),
             Op::Compare(cond, ..) => call(&cond.name()),
             Op::Select(..) => call("select"),

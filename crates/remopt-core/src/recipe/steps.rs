@@ -51,6 +51,16 @@ pub enum Binary {
     Div,
     /// The same, signed. `MIN / -1` likewise needs the question's leave.
     DivSigned,
+    /// The remainders of those two.
+    Rem,
+    RemSigned,
+}
+
+impl Binary {
+    /// Whether it is an instruction of the divider.
+    pub fn divides(self) -> bool {
+        matches!(self, Self::Div | Self::DivSigned | Self::Rem | Self::RemSigned)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

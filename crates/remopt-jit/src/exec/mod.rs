@@ -5,6 +5,7 @@
 //! entry takes `(arguments, results, count)`, and makes `count` calls with each value in a slot of
 //! 16 little-endian bytes.
 
+mod divisions;
 mod driver;
 mod elf;
 mod emulator;
@@ -24,6 +25,8 @@ mod traps;
 mod trusted;
 pub(crate) mod worker;
 
+pub use divisions::define_divisions;
+pub(crate) use divisions::division_named;
 pub use image::{Entry, Image};
 pub use jit::Loaded;
 pub(crate) use library::define_library_call;

@@ -75,6 +75,7 @@ pub fn compare(
     }
     let mut programs = [before, after].map(Program::new);
     programs[0].define_library_calls(after);
+    programs[1].define_library_calls(before);
     let values = Values::new(&programs[0].func);
     let mut pair = Pair {
         programs: &programs,

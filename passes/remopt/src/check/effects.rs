@@ -65,7 +65,7 @@ impl Matcher<'_, '_> {
         }
         let original = self.loads.original(inst);
         if !self.pair.before.has_inst(original) || !is_effect(opcode(before, original)) {
-            return self.traps.added(inst);
+            return self.traps.added(inst, None);
         }
         if is_divide(opcode(before, original)) {
             return self.traps.kept(inst);

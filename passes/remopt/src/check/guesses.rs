@@ -17,7 +17,7 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Inst, InstructionData, Value};
 
-use super::insts::{Checked, Map, Set, edges, fault, quote};
+use super::insts::{Checked, Map, Set, edges, fault, is_divide, quote};
 use super::pair::Pair;
 use super::regions::{Guard, Region, Step};
 
@@ -62,7 +62,8 @@ pub(super) fn confine(pair: &Pair<'_>, regions: &[Region], copies: &[Inst]) -> C
 /// The number of the value that the guard compares with the divisor of its divide.
 fn compared_guess(pair: &Pair<'_>, guard: &Guard) -> Option<Value> {
     let dfg = &pair.after.func.dfg;
-    let divisor = dfg.inst_args(*guard.divides.first()?)[1];
+    let divide = guard.cold.iter().find(|&&it| is_divide(dfg.insts[it].opcode()))?;
+    let divisor = dfg.inst_args(*divide)[1];
     guard.failures.iter().find_map(|&failure| match dfg.insts[dfg.value_def(failure).inst()?] {
         InstructionData::IntCompare { cond: IntCC::NotEqual, args: [a, b], .. } => {
             let sides = [(a, b), (b, a)].into_iter().find(|&(it, _)| pair.are_equal(it, divisor));

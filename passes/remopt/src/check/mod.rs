@@ -18,8 +18,10 @@
 //! recipes and the self-check cover that. `docs/correctness.md` lists all that it trusts.
 
 mod branches;
+mod constants;
 mod effects;
 mod expression;
+mod folds;
 mod guesses;
 mod insts;
 mod loads;
@@ -27,6 +29,7 @@ mod loops;
 mod pair;
 mod possible;
 mod regions;
+mod repeats;
 mod side;
 mod sources;
 mod traps;
@@ -55,8 +58,7 @@ pub fn compare(
     if before == after {
         return Ok(());
     }
-    verify(after, "result").map_err(|why| verify(before, "original").err().unwrap_or(why))?;
-    same_declarations(before, after)?;
+    verify_both(before, after)?;
     let (before, after) = (Side::new(before), Side::new(after));
     let regions = regions::find(&before, &after)?;
     let pair = Pair::new(&before, &after)?;
@@ -73,9 +75,21 @@ pub fn compare(
 /// Not part of the stable interface.
 #[doc(hidden)]
 pub fn compare_versions(before: &Function, after: &Function) -> Result<(), String> {
-    verify(after, "result").map_err(|why| verify(before, "original").err().unwrap_or(why))?;
-    same_declarations(before, after)?;
+    verify_both(before, after)?;
     versions::compare(&Side::new(before), &Side::new(after))
+}
+
+/// Whether `after` is `before` without some branches, traps and repeated values that make no
+/// difference. Not part of the stable interface.
+#[doc(hidden)]
+pub fn compare_folds(before: &Function, after: &Function) -> Result<(), String> {
+    verify_both(before, after)?;
+    folds::compare(&Side::new(before), &Side::new(after))
+}
+
+fn verify_both(before: &Function, after: &Function) -> Checked {
+    verify(after, "result").map_err(|why| verify(before, "original").err().unwrap_or(why))?;
+    same_declarations(before, after)
 }
 
 /// Instructions refer to these by number, so equal instructions mean the same only if they agree.

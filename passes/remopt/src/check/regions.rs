@@ -42,9 +42,9 @@ pub(super) enum Step {
 pub(super) struct Guard {
     /// The conditions of the branches to the cold block.
     pub failures: Vec<Value>,
-    /// The cold block's effects.
-    pub divides: Vec<Inst>,
-    /// The other side's effects. None of them may be able to trap.
+    /// The cold block's effects, which are new divides and traps.
+    pub cold: Vec<Inst>,
+    /// The other side's effects. None of them may be able to trap there.
     pub fast_divides: Vec<Inst>,
     /// The jump that rejoins when no branch is taken.
     pub fast: Inst,
@@ -140,11 +140,14 @@ impl Walk<'_> {
             return fault(func, first, "is added, and is not a guard whose sides rejoin");
         };
         let is_new_divide = |&it: &Inst| is_divide(opcode(func, it)) && !self.before.has_inst(it);
-        let (divides, others): (Vec<_>, Vec<_>) = effects(func, cold).partition(is_new_divide);
+        let is_new_trap =
+            |&it: &Inst| opcode(func, it) == Opcode::Trapnz && !self.before.has_inst(it);
+        let (cold, others): (Vec<_>, Vec<_>) =
+            effects(func, cold).partition(|it| is_new_divide(it) || is_new_trap(it));
         let (fast_divides, found): (Vec<_>, Vec<_>) = found.into_iter().partition(is_new_divide);
         match found.into_iter().chain(others).next() {
             Some(effect) => fault(func, effect, "runs on only one side of a guard"),
-            None => Ok((Guard { failures, divides, fast_divides, fast: end }, rest)),
+            None => Ok((Guard { failures, cold, fast_divides, fast: end }, rest)),
         }
     }
 

@@ -130,31 +130,36 @@ impl<'a> Traps<'a> {
         Ok(())
     }
 
-    /// An effect that the original does not have.
-    pub fn added(&mut self, inst: Inst) -> Checked {
+    /// An effect that the original does not have. Behind a guard it runs only where one of `failures`
+    /// is set.
+    pub fn added(&mut self, inst: Inst, failures: Option<&[Value]>) -> Checked {
         let func = self.pair.after.func;
         match func.dfg.insts[inst] {
             InstructionData::CondTrap { opcode: Opcode::Trapnz, arg, code } => {
-                self.trap(inst, arg, code)
+                self.trap(inst, (arg, code), failures)
             }
-            data if is_divide(data.opcode()) => self.divide(inst, None),
+            data if is_divide(data.opcode()) => self.divide(inst, failures),
             _ => fault(func, inst, "is added"),
         }
     }
 
     pub fn guard(&mut self, guard: &Guard) -> Checked {
         let func = self.pair.after.func;
-        let can_occur =
-            |it: Hazard| self.pair.new_code(it.operands(), &[]).can_give(self.occurs(it));
+        let can_occur = |it: Hazard| !self.is_diverted(it, &guard.failures, &[]);
         if let Some(&divide) =
             guard.fast_divides.iter().find(|&&it| Hazard::all(func, it).any(can_occur))
         {
             return fault(func, divide, "runs on only one side of a guard");
         }
-        guard.divides.iter().try_for_each(|&divide| self.divide(divide, Some(&guard.failures)))
+        guard.cold.iter().try_for_each(|&effect| self.added(effect, Some(&guard.failures)))
     }
 
-    fn trap(&mut self, inst: Inst, condition: Value, code: TrapCode) -> Checked {
+    fn trap(
+        &mut self,
+        inst: Inst,
+        (condition, code): (Value, TrapCode),
+        failures: Option<&[Value]>,
+    ) -> Checked {
         let (before, after) = (self.pair.before.func, self.pair.after.func);
         if self.self_check == Some(code) {
             return Ok(());
@@ -167,16 +172,11 @@ impl<'a> Traps<'a> {
             self.is_test_for(hazard, condition).then_some((position, hazard))
         });
         match found {
-            Some((position, hazard)) => {
-                self.settle(position)?;
-                self.exclude(hazard);
-                Ok(())
-            }
+            Some((position, hazard)) => self.raise(position, hazard, failures),
             None => fault(after, inst, "is not the test of a divide that stood here"),
         }
     }
 
-    /// A new divide, which runs only where one of `failures` is set if it is behind a guard.
     fn divide(&mut self, divide: Inst, failures: Option<&[Value]>) -> Checked {
         let (before, after) = (self.pair.before.func, self.pair.after.func);
         for hazard in Hazard::all(after, divide) {
@@ -193,10 +193,16 @@ impl<'a> Traps<'a> {
                 let cause = hazard.cause();
                 return fault(after, divide, format_args!("is added, and can trap on {cause}"));
             };
-            self.settle(position)?;
-            if failures.is_none_or(|failures| self.is_diverted(hazard, failures)) {
-                self.exclude(hazard);
-            }
+            self.raise(position, hazard, failures)?;
+        }
+        Ok(())
+    }
+
+    /// Takes note of new code that traps on a hazard of the pending divide at `position`.
+    fn raise(&mut self, position: usize, hazard: Hazard, failures: Option<&[Value]>) -> Checked {
+        self.settle(position)?;
+        if failures.is_none_or(|failures| self.is_diverted(hazard, failures, hazard.operands())) {
+            self.exclude(hazard);
         }
         Ok(())
     }
@@ -209,10 +215,10 @@ impl<'a> Traps<'a> {
             && !code.can_give(|bits| occurs(bits) != (bits[operands.len()] != 0))
     }
 
-    /// Whether one of `failures` is set whenever the hazard occurs.
-    fn is_diverted(&self, hazard: Hazard, failures: &[Value]) -> bool {
+    /// Whether one of `failures` is set whenever the hazard occurs. New code is not followed past `given`.
+    fn is_diverted(&self, hazard: Hazard, failures: &[Value], given: &[Value]) -> bool {
         let (operands, occurs) = (hazard.operands(), self.occurs(hazard));
-        let code = self.pair.new_code(&[operands, failures].concat(), operands);
+        let code = self.pair.new_code(&[operands, failures].concat(), given);
         !code.can_give(|bits| occurs(bits) && bits[operands.len()..].iter().all(|&it| it == 0))
     }
 

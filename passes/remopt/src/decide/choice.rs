@@ -16,8 +16,8 @@ use super::groups::Group;
 use super::planner::Planner;
 use super::proposal::Proposal;
 use super::repayment::break_even;
-use super::traps::allows_fallback_divide;
 use crate::find::Test;
+use crate::ir::insts::divide_opcode;
 use crate::options::Options;
 use crate::report::{Plan, Reason};
 use crate::trace::decline;
@@ -105,7 +105,7 @@ impl Chooser<'_> {
                 && self.objection(&proposal, &answer).inspect(log_objection).is_none()
                 && let Some(fallback) = self.fallback(group, &proposal, unguarded)
             {
-                let guard = Some(Guard { premises, fallback, latched_in: None });
+                let guard = Some(Guard { premises, fallback, traps: Vec::new(), latched_in: None });
                 (least, best) = (score, Some((score, Choice { proposal, answer, guard })));
             }
         }
@@ -121,14 +121,22 @@ impl Chooser<'_> {
     ) -> Option<Fallback> {
         let may_divide = guessed.question.ty.width <= 64 && !shares_reciprocal(guessed, unguarded);
         match guessed.operands.divisor.filter(|_| may_divide) {
-            Some(divisor) if allows_fallback_divide(group) => Some(Fallback::Divide(divisor)),
+            Some(divisor) if group.allows_fallback_divide() => Some(Fallback::Divide(divisor)),
             Some(_) => decline!("{group}: no fallback: a quotient would trap too early"),
             None => {
                 // The fallback should seldom run, so it must not take registers from the usual
                 // recipe.
                 let setting = Setting { runs_long: false, ..unguarded?.setting };
                 let plan = self.plan(Question { shape: Shape::Plain, setting, ..unguarded? })?;
-                Some(Fallback::Recipe(Box::new(plan)))
+                // The library divides two words by one in hardware, which CLIF cannot ask for.
+                let opcode =
+                    divide_opcode(plan.question.ty.signed, plan.question.want.has_quotient());
+                let may_call = plan.question.ty.width > 64
+                    && plan.divides_numerator()
+                    && self.options.callees.get(opcode).is_some()
+                    && group.allows_fallback_divide();
+                let call = guessed.operands.divisor.filter(|_| may_call).map(Fallback::Divide);
+                Some(call.unwrap_or_else(|| Fallback::Recipe(Box::new(plan))))
             }
         }
     }

@@ -49,6 +49,10 @@ impl Display for Premise {
             Self::Within(value, range) => write!(f, "{value} is in {}", span(range)),
             Self::Below { value, divisor } => write!(f, "{value} is below {divisor}"),
             Self::BelowTwice { value, divisor } => write!(f, "{value} is below twice {divisor}"),
+            Self::Words { numerator, divisor, divisors } => {
+                numerator.iter().try_for_each(|value| write!(f, "{value} is a word and "))?;
+                write!(f, "{divisor} is a word in {}", span(divisors))
+            }
             Self::AsGuessed(value) => write!(f, "{value} is as it was on entry"),
         }
     }

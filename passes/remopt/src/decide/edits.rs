@@ -22,7 +22,8 @@ pub(crate) struct Edits {
     /// Results whose instructions go once nothing uses them. A divide among them cannot trap, or
     /// `traps` or a guard does that for it.
     pub retired: Vec<Value>,
-    /// Some divide has 128 bits. Cranelift cannot compile one, so each that stays becomes a loop.
+    /// Some divide has 128 bits. Cranelift cannot compile one, so each that stays becomes a loop,
+    /// or the call that it was.
     pub has_wide_divide: bool,
 }
 
@@ -73,8 +74,8 @@ pub(crate) struct Move {
     pub merged_into: Option<Value>,
 }
 
-/// A trap of a divide, as an instruction of its own just ahead of that divide.
-#[derive(Clone, Copy)]
+/// A trap of a divide, as an instruction of its own in the place of that divide.
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Trap {
     ZeroDivisor(Inst),
     /// `MIN / -1`.
@@ -83,7 +84,7 @@ pub(crate) enum Trap {
 
 /// New code for the divisions of one numerator by one divisor.
 pub(crate) struct Rewrite {
-    /// The divide that dominates them all. The code goes ahead of it, in its `block`.
+    /// The divide or branch that dominates them all. The code goes ahead of it, in its `block`.
     pub before: Inst,
     pub block: Block,
     pub srcloc: SourceLoc,
@@ -136,6 +137,8 @@ pub(crate) enum Answer {
 pub(crate) struct Guard {
     pub premises: Vec<Premise>,
     pub fallback: Fallback,
+    /// The premises rule these out, so the cold block alone tests for them, ahead of its recipe.
+    pub traps: Vec<Trap>,
     /// Once the guard has failed, it fails for the rest of this loop. It runs on every trip.
     pub latched_in: Option<Loop>,
 }
@@ -181,6 +184,12 @@ pub(crate) enum Premise {
         value: Value,
         divisor: Value,
     },
+    /// Values of 128 bits only extend their low words, and the divisor's is in `divisors`.
+    Words {
+        numerator: Option<Value>,
+        divisor: Value,
+        divisors: Range,
+    },
     /// The operand equals the set-up's guess at it.
     AsGuessed(Value),
 }
@@ -189,6 +198,13 @@ pub(crate) enum Premise {
 pub(crate) struct Output {
     pub is_quotient: bool,
     pub demand: Demand,
+}
+
+impl Trap {
+    pub fn divide(self) -> Inst {
+        let (Self::ZeroDivisor(divide) | Self::Overflow(divide)) = self;
+        divide
+    }
 }
 
 impl EntryTest {

@@ -5,8 +5,11 @@
 //! v2 = udiv v0, 10
 //! v3 = urem v0, 10              ; in the group of v2, so one recipe gives both
 //! ```
+//!
+//! Where a front end keeps bad divisors from each divide by a branch, none dominates another. The
+//! group then starts *early*, at the first such branch, with code that cannot trap.
 
-use cranelift_codegen::ir::{Block, Opcode, Value};
+use cranelift_codegen::ir::{Block, Inst, Opcode, Value};
 use remopt_core::arith::bits::IntType;
 use remopt_core::question::{Pace, Want};
 
@@ -14,7 +17,7 @@ use super::proposal::Context;
 use crate::estimates::Dependents;
 use crate::facts::{Facts, Point};
 use crate::find::{Divide, Division};
-use crate::ir::insts::definition;
+use crate::ir::insts::{block_of, definition};
 use crate::ir::{Loop, Map};
 
 /// How many earlier groups of the same operands a division tries to join. This only bounds work.
@@ -24,6 +27,9 @@ const MAX_MEMBERS: usize = 64;
 
 pub(super) struct Group {
     pub members: Vec<Division>,
+    /// It dominates the members, and their operands are in scope there. The new code goes ahead of it.
+    pub start: Inst,
+    /// The block of `start`.
     pub block: Block,
     /// The divisor, where it is plainly a constant.
     pub constant: Option<u128>,
@@ -46,7 +52,8 @@ struct Key {
     floored: Option<bool>,
 }
 
-pub(super) fn groups(facts: &Facts<'_>, divisions: Vec<Division>) -> Vec<Group> {
+pub(super) fn groups(cx: Context<'_>, divisions: Vec<Division>) -> Vec<Group> {
+    let facts = cx.facts;
     let mut groups: Vec<Group> = Vec::new();
     let mut by_key: Map<Key, Vec<usize>> = Map::default();
     let is_alone = divisions.len() == 1;
@@ -61,17 +68,21 @@ pub(super) fn groups(facts: &Facts<'_>, divisions: Vec<Division>) -> Vec<Group> 
         };
         let earlier = by_key.entry(key).or_default();
         let mut tried = earlier.iter().rev().take(MAX_TRIED).copied();
-        if let Some(index) = tried.find(|&index| groups[index].admits(facts, &division)) {
-            log::trace!("{}: joins the group of {}", division.site().1, groups[index]);
-            groups[index].members.push(division);
+        let joined = tried.find_map(|it| Some((it, groups[it].start_with(cx, &division)?)));
+        if let Some((index, start)) = joined {
+            let group = &mut groups[index];
+            log::trace!("{}: joins the group of {group}", division.site().1);
+            (group.start, group.block) = (start, facts.block(start));
+            group.members.push(division);
             continue;
         }
         earlier.push(groups.len());
-        let block = facts.block(division.first.inst);
+        let start = division.first.inst;
         let (dependents, pace) = Default::default();
         groups.push(Group {
             members: vec![division],
-            block,
+            start,
+            block: facts.block(start),
             constant,
             innermost: None,
             is_opaque: false,
@@ -84,6 +95,40 @@ pub(super) fn groups(facts: &Facts<'_>, divisions: Vec<Division>) -> Vec<Group> 
 }
 
 impl Group {
+    /// Where the group would start with the division, if that may join it.
+    fn start_with(&self, cx: Context<'_>, division: &Division) -> Option<Inst> {
+        let (facts, first, other) = (cx.facts, self.leader().first, division.first.inst);
+        if !self.admits(facts, division) {
+            return None;
+        }
+        if facts.dominates(self.start, other) {
+            return Some(self.start);
+        }
+        // A constant divisor needs no checks, and an interpreter gains nothing by a pair.
+        if self.constant.is_some() || cx.options.is_pulley {
+            return None;
+        }
+        let mut checks = cx.estimates.checks(first.inst);
+        let check =
+            checks.find(|&it| facts.dominates(it, other) && facts.dominates(it, self.start))?;
+        let is_in_scope = |operand: Value| {
+            block_of(facts.func, operand)
+                .is_some_and(|it| facts.structure.dominates(it, facts.block(check)))
+        };
+        (is_in_scope(first.numerator) && is_in_scope(first.divisor)).then_some(check)
+    }
+
+    pub fn starts_early(&self) -> bool {
+        self.start != self.leader().first.inst
+    }
+
+    /// Whether a divide may run in place of the first. It would trap too early where the group starts
+    /// early, and so would a signed quotient where the first is a remainder.
+    pub fn allows_fallback_divide(&self) -> bool {
+        let may_overflow = self.leader().first.ty.signed && self.want().has_quotient();
+        !self.starts_early() && (!may_overflow || self.leader().is_quotient())
+    }
+
     fn admits(&self, facts: &Facts<'_>, division: &Division) -> bool {
         // A test that decides whether a quotient is needed is cheaper alone, and may make it exact.
         let stays_apart = self.constant.is_some()
@@ -96,7 +141,6 @@ impl Group {
             && self.members.len() < MAX_MEMBERS
             && facts.same(first.numerator, other.numerator)
             && (self.constant.is_some() || facts.same(first.divisor, other.divisor))
-            && facts.dominates(first.inst, other.inst)
     }
 
     /// Finds the loop around the group, and what waits for it there.
@@ -156,7 +200,7 @@ impl Group {
     }
 
     pub fn point(&self) -> Point {
-        Point::Before(self.leader().first.inst)
+        Point::Before(self.start)
     }
 
     /// What its members need, before any test is considered on its own.

@@ -20,17 +20,12 @@ use remopt_core::recipe::Input;
 
 use super::edits::Premise;
 use super::groups::Group;
-use super::products;
 use super::proposal::{Basis, Context, Hoist, Proposal};
 use super::rings::Rings;
-use super::traps::allows_fallback_divide;
+use super::{products, words};
 use crate::ir::insts::without_operands;
 use crate::ir::{Formula, FormulaTerm, Loop, Map};
 use crate::trace::decline;
-
-/// A modulus of this many bits has a faster 128-bit recipe than one of a whole word. The bound is
-/// that of the method `hoisted-wide`.
-const FAST_MODULUS_BITS: u32 = 62;
 
 /// From this many runs on, a reciprocal that takes a long division is worth its better recipe. The
 /// figure is a judgement.
@@ -68,7 +63,7 @@ impl Target {
 
     pub fn innermost(cx: Context<'_>, group: &Group) -> Option<Self> {
         let around = group.innermost.filter(|_| group.constant.is_none())?;
-        Self::new(cx, group.leader().first.divisor, around, allows_fallback_divide(group))
+        Self::new(cx, group.leader().first.divisor, around, group.allows_fallback_divide())
             .or_else(|| decline!("{group}: no reciprocal: the divisor may change in {around}"))
     }
 
@@ -151,34 +146,28 @@ impl Hoisting {
         let runs = self.runs[*position];
         hoisted.runs = (cx.options.hoisting() != Some(true)).then_some(runs);
         hoisted.question.setting.runs_long = runs >= LONG_RUN;
-        let narrowed = likely_bounds(cx, group, &hoisted.question)
-            .and_then(|(numerators, divisors)| narrow(&hoisted, numerators, divisors));
+        let narrowed = match plain.question.ty.width {
+            128 => words::small_modulus(&hoisted),
+            _ => non_negative(cx, group, &hoisted),
+        };
         let from_parts = products::by_invariant(cx, group, &hoisted);
         let ring = Rings { cx, group, plain: &hoisted }.guessed_beside_reciprocal();
         [hoisted].into_iter().chain([narrowed, from_parts, ring].into_iter().flatten()).collect()
     }
 }
 
-/// Bounds on the numerator and the divisor that would allow a faster recipe.
-fn likely_bounds(cx: Context<'_>, group: &Group, question: &Question) -> Option<(Range, Range)> {
-    let (ty, leader) = (question.ty, group.leader().first);
-    let from = |low: u128, bits: u32| Range::from_unsigned(ty.width, low, mask(bits));
-    let (any, not_negative) = (Range::full(ty.width), from(0, ty.width - 1));
-    match (ty.width, question.want.has_quotient()) {
-        (128, false) => Some((any, from(0, FAST_MODULUS_BITS))),
-        // The test for a positive divisor takes the place of that for zero.
-        (..=64, true)
-            if ty.signed
-                && cx.estimates.is_likely_non_negative(leader.numerator, group.point()) =>
-        {
-            Some((not_negative, from(1, ty.width - 1)))
-        }
-        _ => None,
+/// The guess that the operands of a signed quotient are not negative, if that is likely and unproved.
+fn non_negative(cx: Context<'_>, group: &Group, hoisted: &Proposal) -> Option<Proposal> {
+    let (ty, numerator) = (hoisted.question.ty, group.leader().first.numerator);
+    if !ty.signed
+        || !hoisted.question.want.has_quotient()
+        || !cx.estimates.is_likely_non_negative(numerator, group.point())
+    {
+        return None;
     }
-}
-
-/// The proposal with guards for the bounds, if it needs any.
-fn narrow(hoisted: &Proposal, numerators: Range, divisors: Range) -> Option<Proposal> {
+    // The test for a positive divisor takes the place of that for zero.
+    let [numerators, divisors] =
+        [0, 1].map(|low| Range::from_unsigned(ty.width, low, mask(ty.width - 1)));
     let (Proposal { question, operands, .. }, mut guesses) = (hoisted, hoisted.guesses.clone());
     let mut guess = |value: Value, known: Range, bound: Range| {
         guesses.extend((!known.is_within(bound)).then_some(Premise::Within(value, bound)));

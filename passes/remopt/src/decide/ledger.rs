@@ -1,8 +1,10 @@
 //! Writes the report as groups are decided.
 
+use cranelift_codegen::ir::Inst;
+
 use super::edits::Answer;
 use crate::facts::Facts;
-use crate::find::{Demand, Divide, Division, Idiom};
+use crate::find::{Demand, Divide, Division, Idiom, Leftovers};
 use crate::report::{Method, Outcome, Plan, Reason, Report, Site};
 
 /// What was decided of a division.
@@ -82,13 +84,23 @@ impl<'a> Ledger<'a> {
     pub fn finish(mut self) -> Report {
         let facts = self.facts;
         self.sites.sort_by(|a, b| facts.dominance_order(a.inst, b.inst));
-        let unreachable = facts.uses.divides.iter().filter(|&&inst| !facts.is_reachable(inst));
+        self.with_unreachable(|inst| !facts.is_reachable(inst))
+    }
+
+    fn with_unreachable(mut self, is_unreachable: impl Fn(Inst) -> bool) -> Report {
+        let facts = self.facts;
+        let unreachable = facts.uses.divides.iter().filter(|&&inst| is_unreachable(inst));
         for divide in unreachable.filter_map(|&inst| Divide::of(facts.func, inst)) {
             self.record_alone(divide, Outcome::Left(Reason::Unreachable));
         }
         let (quotients, sites) = self.sites.into_iter().partition(|site| site.is_quotient);
         Report { sites, quotients, rejection: None }
     }
+}
+
+/// The report on the divides that go with their blocks when the leftovers are folded.
+pub(crate) fn dead_sites(facts: &Facts<'_>, leftovers: &Leftovers) -> Report {
+    Ledger::new(facts).with_unreachable(|inst| !leftovers.live.contains(facts.block(inst)))
 }
 
 fn plans(member: &Division, answer: &Answer) -> Vec<Plan> {

@@ -36,5 +36,6 @@ mod versions;
 mod words;
 
 pub(crate) use edits::Edits;
+pub(crate) use ledger::dead_sites;
 pub(crate) use planner::Planner;
 pub(crate) use sweep::decide;

@@ -7,6 +7,7 @@
 //!
 //! The new divide stands where the first did, and raises its traps. A remainder that comes first has
 //! none for `MIN / -1`, so that trap may move up to it only if no effect lies between the two.
+//! Where the group starts early, the new divide raises none.
 
 use cranelift_codegen::ir::Inst;
 use remopt_core::question::{Divisor, Question, Traps};
@@ -38,6 +39,12 @@ pub(super) fn proposal(cx: Context<'_>, group: &Group, plain: &Proposal) -> Opti
     {
         return None;
     }
+    if group.starts_early() {
+        return Some(Proposal::new(
+            Question { traps: Traps::Averted, ..plain.question },
+            plain.operands,
+        ));
+    }
     let quotient = first_quotient(group)?;
     let following = std::iter::successors(Some(leader), |&it| facts.func.layout.next_inst(it));
     let next_effect = following.skip(1).take(MAX_DISTANCE).find(|&it| !is_pure(facts.func, it));
@@ -57,13 +64,14 @@ fn first_quotient(group: &Group) -> Option<Inst> {
 
 /// The instruction whose source location the group's new code takes.
 pub(super) fn origin(group: &Group, question: &Question) -> Inst {
-    let quotient = first_quotient(group).filter(|_| question.traps == Traps::OfQuotient);
+    let raises_overflow = question.traps == Traps::OfQuotient && question.may_overflow();
+    let quotient = first_quotient(group).filter(|_| raises_overflow);
     quotient.unwrap_or(group.leader().site().0)
 }
 
 /// Whether the recipe's own divide traps on a zero divisor as the group's first did.
 pub(super) fn traps_on_zero(facts: &Facts<'_>, group: &Group, question: &Question) -> bool {
     let srcloc = |inst: Inst| facts.func.srcloc(inst);
-    question.traps != Traps::Never
+    matches!(question.traps, Traps::OfRemainder | Traps::OfQuotient)
         && srcloc(origin(group, question)) == srcloc(group.leader().first.inst)
 }

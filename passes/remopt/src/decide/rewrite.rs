@@ -39,7 +39,7 @@ pub(super) fn rewrite(
     let output =
         |member: Division| Output { is_quotient: member.is_quotient(), demand: member.demand };
     Rewrite {
-        before: group.leader().first.inst,
+        before: group.start,
         block: group.block,
         srcloc: facts.func.srcloc(pairs::origin(&group, &proposal.question)),
         operands: proposal.operands,

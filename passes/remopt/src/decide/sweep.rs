@@ -69,7 +69,7 @@ pub(crate) fn decide(
         sweep.ledger.record(division, Verdict::new(Outcome::Left(reason), None));
         false
     });
-    let mut groups = groups(facts, divisions);
+    let mut groups = groups(cx, divisions);
     for group in &mut groups {
         group.place(cx, |group| Target::innermost(cx, group).is_some());
         let is_copy = copies.contains_key(&group.leader().first.inst);
@@ -102,7 +102,7 @@ impl Sweep<'_> {
         let is_wide = proved.ty.width > 64 && !self.cx.options.may_keep_wide_divides();
         self.edits.has_wide_divide |= is_wide;
         if group.members.iter().all(|member| !member.demand.is_used()) {
-            let traps = traps::needed(&group, &proved, Raised::default());
+            let traps = traps::needed(self.cx.facts, &group, &proved, Raised::default());
             if !traps.is_empty() && !is_wide && !self.cx.options.constant_time {
                 return self.leave(&group, &proved, None);
             }
@@ -123,7 +123,12 @@ impl Sweep<'_> {
         match choice {
             Ok(choice) => self.replace(group, &proved, choice),
             Err(_) if is_wide => {
-                self.edits.traps.extend(traps::needed(&group, &proved, Raised::default()));
+                self.edits.traps.extend(traps::needed(
+                    self.cx.facts,
+                    &group,
+                    &proved,
+                    Raised::default(),
+                ));
                 let verdict = Verdict::new(Outcome::Rewritten(BIT_SERIAL), divisor);
                 group.members.iter().for_each(|member| self.ledger.record(member, verdict));
             }
@@ -139,12 +144,8 @@ impl Sweep<'_> {
             guard.latched_in = latches::loop_for(self.cx, &group, &choice.proposal);
         }
         self.versions.add(self.cx, &group, proved, &choice);
-        let Choice { proposal, answer, guard } = &choice;
-        // The self-check tests the premises ahead of the guard, and they assume that the traps passed.
-        let raising = guard.as_ref().filter(|_| !options.self_check);
-        let raised = raising.map(|guard| Raised::behind(guard, &proposal.question));
-        let raised = raised.unwrap_or_else(|| Raised::by_recipe(facts, &group, &proposal.question));
-        self.edits.traps.extend(traps::needed(&group, proved, raised));
+        self.edits.traps.extend(traps::place(self.cx, &group, proved, &mut choice));
+        let Choice { answer, guard, .. } = &choice;
         let divides = options.self_check
             || answer.plans().any(|plan| plan.divides_numerator())
             || guard.as_ref().is_some_and(|guard| match &guard.fallback {
@@ -176,7 +177,7 @@ impl Sweep<'_> {
         let divisor = only_divisor(proved);
         let reason = loser.as_ref().map_or_else(|| self.reason(group, divisor), |it| it.reason);
         let answer = loser.as_ref().map(|loser| &loser.answer);
-        let may_trap = !traps::needed(group, proved, Raised::default()).is_empty();
+        let may_trap = !traps::needed(self.cx.facts, group, proved, Raised::default()).is_empty();
         for member in &group.members {
             let result = member.site().1;
             if may_trap || self.cx.facts.uses.of(result).next().is_some() {

@@ -8,6 +8,7 @@ use super::{Planner, decide};
 use crate::facts::Facts;
 use crate::find::divisions;
 use crate::ir::Copies;
+use crate::library::Callees;
 use crate::options::{Options, Tune};
 use crate::report::Outcome;
 use crate::testing::{check, counted_loop, straight};
@@ -24,6 +25,7 @@ const OPTIONS: Options = Options {
     self_check_trap: TrapCode::unwrap_user(1),
     check_edits: false,
     constant_time: false,
+    callees: Callees::NONE,
 };
 
 /// The outcomes of the remainders, and then of the quotients.
@@ -157,4 +159,30 @@ fn a_guard_on_the_signs_of_data_is_latched() {
             "v20: the guard is latched in the loop at block1, ...",
         ],
     );
+}
+
+#[test]
+fn divides_behind_their_own_checks_share_one_but_not_behind_other_branches() {
+    let behind = |condition: &str| {
+        format!(
+            "block0(v0: i32, v1: i32, v2: i32):
+                 brif {condition}, block1, block2(v0)
+             block1:
+                 v3 = udiv v0, v1
+                 jump block2(v3)
+             block2(v4: i32):
+                 brif {condition}, block3, block4(v4)
+             block3:
+                 v5 = urem v0, v1
+                 jump block4(v5)
+             block4(v6: i32):
+                 return v6"
+        )
+    };
+    check(
+        &behind("v1"),
+        outcomes,
+        &["v5: joins the group of v3", "v3: chose divider (without traps)..."],
+    );
+    check(&behind("v2"), outcomes, &["[Left(VariableDivisor), Left(VariableDivisor)]"]);
 }

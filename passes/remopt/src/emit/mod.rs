@@ -6,11 +6,14 @@
 
 mod aliases;
 mod apply;
+mod blocks;
+mod calls;
 mod counters;
 mod diamonds;
 mod edges;
 mod exponent;
 mod extend;
+mod folds;
 mod guards;
 mod latches;
 mod lower;
@@ -28,5 +31,7 @@ mod writer;
 
 pub(crate) use aliases::shorten_aliases;
 pub(crate) use apply::apply;
+pub(crate) use calls::call_library;
+pub(crate) use folds::fold_leftovers;
 pub use probe::probe;
 pub(crate) use versions::version_loops;

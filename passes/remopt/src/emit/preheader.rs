@@ -15,6 +15,7 @@ use cranelift_codegen::ir::{
     Type, Value,
 };
 
+use super::blocks::{block_before, parameters_like};
 use super::edges::Redirector;
 use super::steps::{Place, Scope};
 use crate::ir::{Edge, Formula, FormulaTerm, Loop, Map, Structure};
@@ -84,16 +85,9 @@ fn single_jump(
     {
         return edge.branch;
     }
-    let preheader = func.dfg.make_block();
-    func.layout.insert_block(preheader, header);
-    if func.layout.is_cold(header) {
-        func.layout.set_cold(preheader);
-    }
-    let dfg = &mut func.dfg;
-    let types: Vec<_> =
-        dfg.block_params(header).iter().map(|&parameter| dfg.value_type(parameter)).collect();
+    let preheader = block_before(func, header);
     let arguments: Vec<BlockArg> =
-        types.into_iter().map(|ty| dfg.append_block_param(preheader, ty).into()).collect();
+        parameters_like(func, header, preheader).into_iter().map(BlockArg::from).collect();
     for edge in entries {
         redirector.redirect(func, edge, preheader);
     }

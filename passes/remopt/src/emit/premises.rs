@@ -7,6 +7,7 @@
 //!
 //! The comparisons are unsigned, so a value below the range wraps round and fails them too.
 
+use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, Value};
 use remopt_core::arith::bits::{Cond, mask, sign_bit};
 use remopt_core::arith::range::Range;
@@ -32,6 +33,11 @@ pub(super) fn violations(
     };
     match premise {
         Premise::Within(value, range) => outside(writer, value, range),
+        Premise::Words { numerator, divisor, divisors } => {
+            let (low, excess) = low_and_excess(writer, divisor, question.ty.signed);
+            let is_wide = has_excess(writer, excess, numerator, question.ty.signed);
+            [vec![is_wide], outside(writer, low, divisors)].concat()
+        }
         Premise::AsGuessed(value) => {
             vec![writer.compare(Cond::Ne, value, early.expect("the set-up has the guess"))]
         }
@@ -65,19 +71,48 @@ pub(super) fn violations(
     }
 }
 
+/// For a hoisted divisor: a word that is zero exactly when it is a word in `divisors`. The loop then
+/// needs neither the divisor nor the bounds in registers.
+pub(super) fn divisor_excess(
+    writer: &mut Writer<'_>,
+    divisor: Value,
+    divisors: Range,
+    signed: bool,
+) -> Value {
+    let (low, excess) = low_and_excess(writer, divisor, signed);
+    outside(writer, low, divisors).into_iter().fold(excess, |excess, is_outside| {
+        let flag = writer.resize(is_outside, I64, false);
+        writer.ins().bor(excess, flag)
+    })
+}
+
+/// Whether the divisor has an excess, or the numerator is no word. One branch serves for both.
+pub(super) fn has_excess(
+    writer: &mut Writer<'_>,
+    mut excess: Value,
+    numerator: Option<Value>,
+    signed: bool,
+) -> Value {
+    if let Some(numerator) = numerator {
+        let (_, more) = low_and_excess(writer, numerator, signed);
+        excess = writer.ins().bor(more, excess);
+    }
+    writer.compare_with(Cond::Ne, excess, 0)
+}
+
+/// The low word, and a word that is zero exactly when the value only extends that.
+fn low_and_excess(writer: &mut Writer<'_>, value: Value, signed: bool) -> (Value, Value) {
+    let (low, high) = writer.ins().isplit(value);
+    if !signed {
+        return (low, high);
+    }
+    let sign = writer.shift(Shift::RightSigned, low, 63);
+    (low, writer.ins().bxor(high, sign))
+}
+
 /// One comparison for each reading that bounds the value.
 fn outside(writer: &mut Writer<'_>, value: Value, range: Range) -> Vec<Value> {
     let (width, ty) = (range.width(), writer.type_of(value));
-    // A value of 128 bits fits a word if its high word only extends the low one.
-    if range == Range::full(64).zero_extend(128) {
-        let (_, high) = writer.ins().isplit(value);
-        return vec![writer.compare_with(Cond::Ne, high, 0)];
-    }
-    if range == Range::full(64).sign_extend(128) {
-        let (low, high) = writer.ins().isplit(value);
-        let sign = writer.shift(Shift::RightSigned, low, 63);
-        return vec![writer.compare(Cond::Ne, high, sign)];
-    }
     let mut readings = vec![range.ends(false), range.ends(true)];
     readings.dedup();
     readings.retain(|&(low, high)| high.wrapping_sub(low) & mask(width) != mask(width));

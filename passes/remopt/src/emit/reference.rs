@@ -17,16 +17,13 @@ use remopt_core::arith::bits::Cond;
 use remopt_core::recipe::Binary;
 
 use super::writer::Writer;
-use crate::ir::insts::is_divide;
+use crate::ir::insts::wide_divides;
 use crate::options::Options;
 
 /// The cases that trap have been checked ahead of each.
 pub(super) fn expand_wide_divides(func: &mut Function, options: &Options) {
-    let is_wide_divide = |&inst: &Inst| {
-        is_divide(func.dfg.insts[inst].opcode()) && func.dfg.ctrl_typevar(inst) == types::I128
-    };
-    let insts = func.layout.blocks().flat_map(|block| func.layout.block_insts(block));
-    let all: Vec<Inst> = insts.filter(is_wide_divide).collect();
+    let mut all = wide_divides(func);
+    all.retain(|&inst| options.callees.get(func.dfg.insts[inst].opcode()).is_none());
     // A split moves the rest of its block, so the last comes first.
     all.into_iter().rev().for_each(|divide| expand(func, divide, options));
 }

@@ -7,9 +7,10 @@
 //!
 //! The self-check keeps the old instruction as well, and traps where the two differ.
 
-use cranelift_codegen::ir::{Function, Inst, InstBuilder, TrapCode, Value, ValueLabelAssignments};
+use cranelift_codegen::ir::{Function, Inst, InstBuilder, TrapCode, Value};
 use remopt_core::arith::bits::Cond;
 
+use super::aliases::change_to_alias;
 use super::writer::Writer;
 use crate::ir::insts::is_pure;
 use crate::ir::{Map, Uses};
@@ -57,9 +58,8 @@ impl<'a> Replacer<'a> {
     /// The same without the self-check. As an alias, `old` needs none of its uses rewritten.
     pub fn alias(&mut self, func: &mut Function, old: Value, new: Value) {
         let inst = func.dfg.value_def(old).unwrap_inst();
-        move_labels(func, old, new);
         func.dfg.clear_results(inst);
-        func.dfg.change_to_alias(old, new);
+        change_to_alias(func, old, new);
         self.replaced.push(inst);
         self.stand_ins.push(new);
     }
@@ -142,17 +142,4 @@ impl<'a> Replacer<'a> {
 fn trap_unless_equal(writer: &mut Writer<'_>, a: Value, b: Value, code: TrapCode) {
     let differs = writer.compare(Cond::Ne, a, b);
     writer.ins().trapnz(differs, code);
-}
-
-/// Cranelift drops the debug labels of a value that is an alias.
-fn move_labels(func: &mut Function, old: Value, new: Value) {
-    let new = func.dfg.resolve_aliases(new);
-    let Some(labels) = &mut func.dfg.values_labels else { return };
-    let Some(moved) = labels.remove(&old) else { return };
-    match (labels.get_mut(&new), moved) {
-        (Some(ValueLabelAssignments::Starts(starts)), ValueLabelAssignments::Starts(more)) => {
-            starts.extend(more)
-        }
-        (_, moved) => drop(labels.insert(new, moved)),
-    }
 }

@@ -22,12 +22,14 @@ use super::extend::Wide;
 use super::guards::PendingGuard;
 use super::latches::Latches;
 use super::preheader::Preheaders;
-use super::premises::violations;
+use super::premises::{divisor_excess, has_excess, violations};
 use super::replace::Replacer;
 use super::steps::{Place, Scope, Steps};
+use super::traps;
 use super::writer::Writer;
 use crate::decide::edits::{Answer, Early, Fallback, Guard, Move, Output, Premise, Rewrite};
 use crate::find::{Demand, Test, TestOutcome};
+use crate::ir::insts::divide_opcode;
 use crate::ir::{Map, Structure, Uses};
 use crate::options::Options;
 use crate::report::Plan;
@@ -207,8 +209,7 @@ impl<'a> Rewriter<'a> {
             let ahead = self.preheaders.place(func, of, site.place.srcloc);
             self.latches.flag(func, of, ahead, self.options)
         });
-        let (mut writer, early) = (site.place.writer(func, self.options), site.early());
-        let test = |&each: &Premise| violations(&mut writer, each, &plan.question, early);
+        let test = |&each: &Premise| site.violations(func, each, &plan.question, self.options);
         let tests = guard.premises.iter().flat_map(test);
         let failures: Vec<Value> = has_failed.into_iter().chain(tests).collect();
         let (fast, deferred) = match plan.divides_numerator() {
@@ -218,6 +219,10 @@ impl<'a> Rewriter<'a> {
         let fast = fast.with_flag(has_failed);
         let (mut pending, mut values) =
             PendingGuard::new(func, site.place, failures, &fast, |func, cold| {
+                guard
+                    .traps
+                    .iter()
+                    .for_each(|&it| traps::write(&mut cold.writer(func, self.options), it));
                 let slow = match &guard.fallback {
                     Fallback::Recipe(fallback) => self.recipe(func, site, fallback, cold),
                     Fallback::Divide(divisor) => {
@@ -311,6 +316,30 @@ impl Site<'_> {
         self.ahead.map(|(_, value)| value)
     }
 
+    fn violations(
+        &self,
+        func: &mut Function,
+        premise: Premise,
+        question: &Question,
+        options: &Options,
+    ) -> Vec<Value> {
+        let signed = question.ty.signed;
+        // No divisor of 128 bits is guessed, so the preheader has the operand itself.
+        if let (Premise::Words { numerator, divisors, .. }, Some((ahead, divisor))) =
+            (premise, self.ahead)
+        {
+            let excess =
+                divisor_excess(&mut ahead.writer(func, options), divisor, divisors, signed);
+            return vec![has_excess(
+                &mut self.place.writer(func, options),
+                excess,
+                numerator,
+                signed,
+            )];
+        }
+        violations(&mut self.place.writer(func, options), premise, question, self.early())
+    }
+
     fn input(&self, input: Input) -> Value {
         let is_early = self.rewrite.set_up.as_ref().is_some_and(|set_up| set_up.input == input);
         let value = if is_early { self.early() } else { self.rewrite.operands.get(input) };
@@ -327,12 +356,10 @@ impl Results {
 
 /// The results by Cranelift's own divide.
 fn divide(writer: &mut Writer<'_>, question: &Question, n: Value, d: Value) -> Results {
-    let value = match (question.ty.signed, question.want.has_quotient()) {
-        (false, false) => writer.ins().urem(n, d),
-        (true, false) => writer.ins().srem(n, d),
-        (false, true) => writer.ins().udiv(n, d),
-        (true, true) => writer.ins().sdiv(n, d),
-    };
+    let (opcode, ty) =
+        (divide_opcode(question.ty.signed, question.want.has_quotient()), writer.type_of(n));
+    let (inst, dfg) = writer.ins().Binary(opcode, ty, n, d);
+    let value = dfg.first_result(inst);
     if question.want != Want::RemainderAndQuotient {
         return Results { value, quotient: None };
     }

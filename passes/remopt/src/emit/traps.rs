@@ -18,15 +18,17 @@ use crate::decide::edits::Trap;
 use crate::options::Options;
 
 pub(super) fn insert(func: &mut Function, trap: Trap, options: &Options) {
-    let (Trap::ZeroDivisor(divide) | Trap::Overflow(divide)) = trap;
-    let [n, d] = [0, 1].map(|index| func.dfg.inst_args(divide)[index]);
-    let mut writer = Writer::before(func, options, divide);
+    write(&mut Writer::before(func, options, trap.divide()), trap);
+}
+
+pub(super) fn write(writer: &mut Writer<'_>, trap: Trap) {
+    let [n, d] = [0, 1].map(|index| writer.func.dfg.inst_args(trap.divide())[index]);
     let (fails, code) = match trap {
-        Trap::ZeroDivisor(_) => (is_zero(&mut writer, d), TrapCode::INTEGER_DIVISION_BY_ZERO),
-        Trap::Overflow(_) => (overflows(&mut writer, n, d), TrapCode::INTEGER_OVERFLOW),
+        Trap::ZeroDivisor(_) => (is_zero(writer, d), TrapCode::INTEGER_DIVISION_BY_ZERO),
+        Trap::Overflow(_) => (overflows(writer, n, d), TrapCode::INTEGER_OVERFLOW),
     };
     writer.ins().trapnz(fails, code);
-    log::trace!("`{}` leaves a test for {code}", func.dfg.display_inst(divide));
+    log::trace!("`{}` leaves a test for {code}", writer.func.dfg.display_inst(trap.divide()));
 }
 
 /// At 128 bits these tests go by words, since Cranelift would keep each constant in two registers.

@@ -26,6 +26,7 @@ use cranelift_codegen::ir::{Block, BlockArg, Function, Inst, InstBuilder, Value}
 use remopt_core::arith::bits::Cond;
 use remopt_core::recipe::Binary;
 
+use super::blocks::{block_before, parameters_like};
 use super::edges::{append_argument, replace_destination, set_destination};
 use super::writer::Writer;
 use crate::decide::edits::{Bound, EntryTest, LoopExit, Version};
@@ -50,26 +51,6 @@ pub(crate) fn version_loops(func: &mut Function, all: &[Version], options: &Opti
         test_on_entry(func, version, header, options);
     }
     copies
-}
-
-/// A new block, which is cold if the one that it goes ahead of is.
-fn block_before(func: &mut Function, next: Block) -> Block {
-    let block = func.dfg.make_block();
-    func.layout.insert_block(block, next);
-    if func.layout.is_cold(next) {
-        func.layout.set_cold(block);
-    }
-    block
-}
-
-/// Gives `to` parameters of the types that `like` has.
-fn parameters_like(func: &mut Function, like: Block, to: Block) -> Vec<Value> {
-    let count = func.dfg.num_block_params(like);
-    let parameter = |index: usize| {
-        let ty = func.dfg.value_type(func.dfg.block_params(like)[index]);
-        func.dfg.append_block_param(to, ty)
-    };
-    (0..count).map(parameter).collect()
 }
 
 /// Puts a block on the exit, and returns its parameter for each value that is used behind it.

@@ -197,6 +197,8 @@ impl<'a> Writer<'a> {
             Binary::Concat => self.ins().iconcat(a, b),
             Binary::Div => self.ins().udiv(a, b),
             Binary::DivSigned => self.ins().sdiv(a, b),
+            Binary::Rem => self.ins().urem(a, b),
+            Binary::RemSigned => self.ins().srem(a, b),
         }
     }
 

@@ -7,44 +7,93 @@
 //!     v5 = sdiv v3, v1          ; likely runs on every trip, though it is behind a branch
 //! ```
 
-use cranelift_codegen::ir::{Block, Opcode, Value};
-use remopt_core::arith::bits::{Cond, mask};
+use cranelift_codegen::ir::{Block, Inst, InstructionData, Opcode, Value};
+use remopt_core::arith::bits::{mask, sign_bit};
 
 use super::store::Estimates;
-use crate::facts::Relation;
+use crate::facts::MAX_LEADING;
 use crate::ir::Loop;
-use crate::ir::insts::{is_divide, width};
+use crate::ir::insts::{block_of, defining, is_divide, width};
 
-/// One test for 0 and one for -1.
-const MAX_CHECKS: usize = 2;
-/// How many uses of a tested value are searched for the divide.
-const MAX_USERS: usize = 16;
+/// Tests for 0, for -1 and for `MIN`, and a branch on their outcome.
+const MAX_CHECKS: usize = 4;
+/// How many operations may combine them. This only bounds work.
+const MAX_DEPTH: u32 = 4;
 
 impl Estimates<'_> {
-    /// The block ahead of the tests with which a front end keeps the divisors 0 and -1 from the
-    /// divide in `block`, or else `block`.
+    /// The branches, nearest first, by which a front end seems to keep bad operands from a divide.
+    pub fn checks(&self, divide: Inst) -> impl Iterator<Item = Inst> {
+        let (facts, dfg) = (self.facts, &self.func.dfg);
+        let above = move |&block: &Block| facts.structure.dominator(block);
+        let blocks = std::iter::successors(above(&facts.block(divide)), above).take(MAX_CHECKS);
+        let ends = blocks.filter_map(|block| self.func.layout.last_inst(block));
+        ends.take_while(move |&end| match dfg.insts[end] {
+            InstructionData::Brif { arg, .. } => self.is_check(arg, divide, MAX_DEPTH),
+            _ => false,
+        })
+    }
+
+    /// Whether the condition only compares the divisor with a constant near 0, or the numerator with
+    /// `MIN`.
+    fn is_check(&self, condition: Value, divide: Inst, depth: u32) -> bool {
+        let (facts, dfg, condition) = (self.facts, &self.func.dfg, self.facts.source(condition));
+        let [n, d] = [0, 1].map(|index| facts.source(dfg.inst_args(divide)[index]));
+        let is_part = |part: Value| {
+            facts.constant(part).is_some() || (depth > 0 && self.is_check(part, divide, depth - 1))
+        };
+        let (sign, all) = (sign_bit(width(self.func, d)), mask(width(self.func, d)));
+        match defining(self.func, condition) {
+            _ if condition == d => true,
+            Some(InstructionData::IntCompare { args, .. }) => {
+                facts.with_constant(args).is_some_and(|(tested, bits)| {
+                    (facts.source(tested) == n && bits == sign)
+                        || ((bits <= 2 || bits == all)
+                            && (facts.offset(tested).0 == facts.offset(d).0 || is_part(tested)))
+                })
+            }
+            Some(InstructionData::Unary { arg, .. }) => is_part(arg),
+            Some(InstructionData::Binary {
+                opcode: Opcode::Band | Opcode::Bor | Opcode::Bxor,
+                args,
+            }) => args.into_iter().all(is_part),
+            // A front end makes `a && b` a parameter.
+            _ => facts
+                .incoming(condition)
+                .is_some_and(|all| all.len() == 2 && all.iter().all(|it| is_part(it.1))),
+        }
+    }
+
+    /// The value that a front end makes safe, as in `d == 0 ? 1 : d`, or else the divisor itself.
+    pub(super) fn unchecked(&self, divisor: Value) -> Value {
+        let facts = self.facts;
+        let inner = |&value: &Value| {
+            let arms: Vec<Value> = match defining(self.func, value) {
+                Some(InstructionData::Ternary { opcode: Opcode::Select, args }) => {
+                    args[1..].to_vec()
+                }
+                _ if !facts.is_entered_forward(block_of(self.func, value)?) => return None,
+                _ => facts.incoming(value)?.into_iter().map(|(_, passed)| passed).collect(),
+            };
+            let (ones, others): (Vec<_>, Vec<_>) =
+                arms.into_iter().partition(|&arm| facts.constant(arm) == Some(1));
+            let mut others = others.into_iter().map(|arm| facts.source(arm));
+            others.next().filter(|&first| !ones.is_empty() && others.all(|other| other == first))
+        };
+        std::iter::successors(Some(facts.source(divisor)), inner)
+            .take(MAX_CHECKS)
+            .last()
+            .unwrap_or(divisor)
+    }
+
+    /// The block ahead of the checks of a divide in `block` whose divisor is invariant, or else `block`.
     pub(super) fn ahead_of_checks(&self, block: Block, of: Loop) -> Block {
         let (facts, dfg) = (self.facts, &self.func.dfg);
-        let is_checked = |value: Value| {
-            let mut users = facts.users(facts.offset(value).0, MAX_USERS);
-            users.any(|user| is_divide(dfg.insts[user].opcode()) && facts.block(user) == block)
+        let mut insts = self.func.layout.block_insts(block).take(MAX_LEADING);
+        let Some(divide) = insts.find(|&inst| is_divide(dfg.insts[inst].opcode())) else {
+            return block;
         };
-        let is_check = |&Relation { left, cond, right, .. }: &Relation| {
-            let bits = right.map_or(Some(0), |right| facts.constant(right));
-            let excludes_extremes = match (cond, bits) {
-                (Cond::Ne, Some(bits)) => bits == 0 || bits == mask(width(self.func, left)),
-                // `d + 1 > 1` excludes both divisors at once.
-                (Cond::Ugt, Some(1)) | (Cond::Uge, Some(2)) => facts.offset(left).1 == 1,
-                _ => false,
-            };
-            excludes_extremes && is_checked(left) && facts.invariant(left, of).is_some()
-        };
-        let earlier = |&block: &Block| {
-            let edge = facts.structure.only_entry(block).filter(|_| block != of.0)?;
-            let is_branch = dfg.insts[edge.branch].opcode() == Opcode::Brif;
-            (is_branch && facts.relations(edge.point()).first().is_some_and(is_check))
-                .then_some(edge.from)
-        };
-        std::iter::successors(Some(block), earlier).take(1 + MAX_CHECKS).last().unwrap_or(block)
+        let blocks = self.checks(divide).map(|check| facts.block(check));
+        let first = blocks.take_while(|&it| facts.structure.dominates(of.0, it)).last();
+        first.filter(|_| facts.invariant(dfg.inst_args(divide)[1], of).is_some()).unwrap_or(block)
     }
 }

@@ -1,5 +1,5 @@
 //! Whether a value that a loop could change probably stays as it is, like the length of a string
-//! whose bytes the loop writes.
+//! whose bytes the loop writes, or a divisor that is replaced by 1 where it would trap.
 //!
 //! ```text
 //! block1(v3: i64):
@@ -18,8 +18,11 @@ use crate::ir::{Formula, Loop};
 impl Estimates<'_> {
     /// A preview of the value that probably equals it on every trip.
     pub fn steady_preview(&self, value: Value, of: Loop) -> Option<Formula> {
+        let value = self.unchecked(value);
         // A call could change anything, as one that grows a table does.
-        if !self.facts.writes(of)?.iter().all(|&write| address(self.func, write).is_some()) {
+        if !self.facts.is_defined_ahead(value, of)
+            && !self.facts.writes(of)?.iter().all(|&write| address(self.func, write).is_some())
+        {
             return None;
         }
         self.facts.preview(value, of, &|load| self.twin_in_header(load, of))

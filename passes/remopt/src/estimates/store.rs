@@ -5,12 +5,7 @@ use std::cell::RefCell;
 use cranelift_codegen::ir::{Function, Inst, Value};
 
 use crate::facts::{Facts, Sum};
-use crate::ir::insts::{is_load, is_pure};
 use crate::ir::{Loop, Map};
-
-/// How many operations deep two values are compared, which is enough for a load in Wasm. This only
-/// bounds work.
-const MAX_DEPTH: u32 = 6;
 
 pub(crate) struct Estimates<'a> {
     pub(super) facts: &'a Facts<'a>,
@@ -42,7 +37,6 @@ impl<'a> Estimates<'a> {
 
     /// Whether two values would be equal if memory never changed.
     pub fn likely_same(&self, a: Value, b: Value) -> bool {
-        let is_repeatable = |inst: Inst| is_pure(self.func, inst) || is_load(self.func, inst);
-        self.facts.computed_alike(a, b, MAX_DEPTH, &is_repeatable)
+        self.facts.computed_alike(a, b, &|a, b| self.facts.load_alike(a, b))
     }
 }

@@ -12,29 +12,27 @@
 
 use cranelift_codegen::entity::EntityRef;
 use cranelift_codegen::ir::{Inst, InstructionData, Opcode, Value, ValueDef};
-use remopt_core::arith::bits::mask;
+use remopt_core::arith::bits::{Cond, mask};
 use remopt_core::arith::range::Range;
 
 use super::knowledge::Facts;
 use super::rules::{Rule, comparison, rule};
 use crate::ir::Edge;
-use crate::ir::insts::{cond, defining, only_result, width};
+use crate::ir::insts::{cond, defining, is_divide, width};
 
 /// How many values and edges one query visits. A divisor that is made safe against both zero and
 /// `MIN / -1` takes about 25. This and the limits below only bound work.
 const BUDGET: u32 = 64;
 /// How deep a query recurses. In an unoptimised build each level takes about 5 KB of stack.
 const MAX_DEPTH: u32 = 12;
-/// How many edges may lead to a block whose parameter is folded, or that is found to be dead.
-const MAX_ENTRIES: usize = 4;
+/// How many values one on the way to a constant may have. The checker of folds lists them.
+const MAX_VALUES: u128 = 16;
 /// How far a dead edge may be from the branch that makes it so: `d == -1 && n == MIN`, and a jump.
 const MAX_BRANCHES: u32 = 3;
-/// How many selects a result is followed through.
-const MAX_SELECTS: usize = 3;
 
 struct Folder<'a> {
     facts: &'a Facts<'a>,
-    /// Most parameters are variables, so only those behind a divisor are worth the work.
+    /// Most parameters are variables, so only those near a divide are worth the work.
     follows_branches: bool,
     budget: u32,
     depth: u32,
@@ -46,10 +44,10 @@ impl Facts<'_> {
         self.constant_by(value, false)
     }
 
-    /// Looks through branches for the value of a divisor. This must precede other queries, which
-    /// would take it for a variable.
-    pub fn fold_divisor(&self, divisor: Value) {
-        self.constant_by(divisor, true);
+    /// The same for a value that branches may choose. This must precede other queries, which would
+    /// take it for a variable.
+    pub fn constant_through_branches(&self, value: Value) -> Option<u128> {
+        self.constant_by(value, true)
     }
 
     fn constant_by(&self, value: Value, follows_branches: bool) -> Option<u128> {
@@ -67,23 +65,6 @@ impl Facts<'_> {
         let bits = folder.fold(value).and_then(Range::as_constant);
         is_variable.set(bits.is_none());
         bits
-    }
-
-    /// The value, or the last of the selects that are its only use and always choose it.
-    pub fn passed_on(&self, value: Value) -> Value {
-        let next = |&value: &Value| {
-            let user = self.only_user(value)?;
-            let InstructionData::Ternary { opcode: Opcode::Select, args } =
-                self.func.dfg.insts[user]
-            else {
-                return None;
-            };
-            let arms = [args[1], args[2]].map(|arm| self.func.dfg.resolve_aliases(arm));
-            let is_chosen =
-                arms.contains(&value) && arms[usize::from(self.constant(args[0])? == 0)] == value;
-            only_result(self.func, user).filter(|_| is_chosen)
-        };
-        std::iter::successors(Some(value), next).take(1 + MAX_SELECTS).last().unwrap_or(value)
     }
 }
 
@@ -115,6 +96,7 @@ impl Folder<'_> {
             _ => self.result(value),
         };
         self.depth -= 1;
+        let range = range.filter(|&range| has_few_values(range));
         // A failure that the budget did not cause is final, so no chain is walked twice.
         facts.is_variable[value.index()].set(range.is_none() && self.budget > 0);
         let range = range?;
@@ -136,7 +118,11 @@ impl Folder<'_> {
         match rule {
             Rule::Fixed(range) => range.as_constant().map(|_| range),
             Rule::Unary(rule) => Some(rule(operand(0)?, width(func, value))),
-            Rule::Binary(rule) => Some(rule(operand(0)?, operand(1)?)),
+            Rule::Binary(rule) => {
+                // A quotient that may trap is no constant.
+                let is_quotient = is_divide(func.dfg.insts[inst].opcode());
+                Some(rule(operand(0)?, operand(1).filter(|it| !is_quotient || !it.contains(0))?))
+            }
             Rule::Select => {
                 let condition = operand(0)?.as_constant()?;
                 operand(if condition != 0 { 1 } else { 2 })
@@ -149,22 +135,39 @@ impl Folder<'_> {
         let facts = self.facts;
         let is_int = facts.func.dfg.value_type(value).is_int();
         let block = facts.func.dfg.value_def(value).unwrap_block();
-        let mut edges = facts.structure.edges_into(block).enumerate();
-        if !is_int || !edges.all(|(index, edge)| index < MAX_ENTRIES && self.leads_forward(edge)) {
+        if !is_int || !facts.is_entered_forward(block) {
             return None;
         }
         let mut all: Option<Range> = None;
         for (edge, passed) in facts.incoming(value)? {
             if !self.is_dead(&edge, MAX_BRANCHES) {
-                let range = self.fold(passed)?;
+                let opcode = facts.func.dfg.insts[edge.branch].opcode();
+                if !matches!(opcode, Opcode::Jump | Opcode::Brif) {
+                    return None;
+                }
+                let range = self.passed(&edge, passed)?;
                 all = Some(all.map_or(range, |all| all.union(range)));
             }
         }
         all
     }
 
-    fn leads_forward(&self, edge: &Edge) -> bool {
-        self.facts.structure.position(edge.from) < self.facts.structure.position(edge.to)
+    /// For `a && b` a front end may pass `a` itself, on or just behind the edge where that is zero.
+    fn passed(&mut self, edge: &Edge, value: Value) -> Option<Range> {
+        let facts = self.facts;
+        let zero = Range::constant(width(facts.func, value), 0);
+        let mut entries = facts.structure.edges_into(edge.from);
+        let edge =
+            match (facts.func.dfg.insts[edge.branch].opcode(), entries.next(), entries.next()) {
+                (Opcode::Jump, Some(only), None) => only,
+                _ => edge,
+            };
+        match facts.func.dfg.insts[edge.branch] {
+            InstructionData::Brif { arg, .. } if facts.source(arg) == facts.source(value) => {
+                if edge.index == 0 { self.fold(value)?.given(Cond::Ne, zero) } else { Some(zero) }
+            }
+            _ => self.fold(value),
+        }
     }
 
     /// Whether no execution takes the edge, by the conditions of at most `depth` branches up to it.
@@ -175,12 +178,9 @@ impl Folder<'_> {
             return true;
         }
         let facts = self.facts;
-        let mut entries = facts.structure.edges_into(edge.from).enumerate();
         depth > 1
-            && facts.func.layout.entry_block() != Some(edge.from)
-            && entries.all(|(index, entry)| {
-                index < MAX_ENTRIES && self.leads_forward(entry) && self.is_dead(entry, depth - 1)
-            })
+            && facts.is_entered_forward(edge.from)
+            && facts.structure.edges_into(edge.from).all(|entry| self.is_dead(entry, depth - 1))
     }
 
     /// The destination of a `brif` whose condition is constant.
@@ -190,4 +190,9 @@ impl Folder<'_> {
         };
         Some(u32::from(self.fold(arg)?.as_constant()? == 0))
     }
+}
+
+fn has_few_values(range: Range) -> bool {
+    let spans = [false, true].map(|signed| range.ends(signed));
+    spans.iter().any(|&(low, high)| high.wrapping_sub(low) & mask(range.width()) < MAX_VALUES)
 }

@@ -12,11 +12,11 @@
 
 use std::rc::Rc;
 
-use cranelift_codegen::ir::{Inst, MemFlagsData, Opcode, Value};
+use cranelift_codegen::ir::{Inst, MemFlagsData, Value};
 
 use super::knowledge::Facts;
 use crate::ir::Loop;
-use crate::ir::insts::{address, block_of, is_load, is_pure, only_result};
+use crate::ir::insts::{address, block_of, is_load, is_pure, may_write, only_result};
 
 /// How many instructions of the loop may compute one value. This bounds the work and the new code.
 pub(super) const MAX_INSTRUCTIONS: usize = 24;
@@ -146,16 +146,10 @@ impl Facts<'_> {
         if let Some(known) = self.cache.borrow().writes.get(&of) {
             return known.clone();
         }
-        let may_write = |&inst: &Inst| {
-            let opcode = self.func.dfg.insts[inst].opcode();
-            opcode.can_store()
-                || opcode.is_call()
-                || opcode.other_side_effects()
-                || opcode == Opcode::AtomicLoad
-        };
         let writes = self.structure.body(of).and_then(|body| {
             let insts = body.iter().flat_map(|&block| self.func.layout.block_insts(block));
-            let all: Rc<[Inst]> = insts.filter(may_write).take(MAX_WRITES + 1).collect();
+            let all: Rc<[Inst]> =
+                insts.filter(|&it| may_write(self.func, it)).take(MAX_WRITES + 1).collect();
             (all.len() <= MAX_WRITES).then_some(all)
         });
         self.cache.borrow_mut().writes.insert(of, writes.clone());

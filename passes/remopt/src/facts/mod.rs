@@ -6,6 +6,7 @@
 //! The proofs lean on one property of SSA form. If the definition of `a` dominates a place, and that
 //! place dominates a point, then `a` at the point is the `a` that the place last saw.
 
+mod alike;
 mod below;
 mod bounds;
 mod conditions;
@@ -18,6 +19,7 @@ mod nodes;
 mod previews;
 mod quotients;
 mod ranges;
+mod reloads;
 pub(crate) mod rules;
 mod sums;
 #[cfg(test)]
@@ -25,5 +27,5 @@ mod tests;
 mod values;
 
 pub(crate) use invariance::{Invariant, MAX_LEADING};
-pub(crate) use knowledge::{Facts, Part, Point, Relation};
+pub(crate) use knowledge::{Facts, Part, Point};
 pub(crate) use sums::{Sum, Term};

@@ -119,3 +119,22 @@ fn equal_instructions_give_the_same_value_only_if_they_are_pure() {
     check(&counted_loop("v7 = imul v6, v1 \n v20 = imul v6, v1"), same, &["true"]);
     check(&counted_loop("v7 = load.i32 v0 \n v20 = load.i32 v0"), same, &["false"]);
 }
+
+#[test]
+fn parameters_are_the_same_if_like_branches_choose_them() {
+    let chosen = |condition: &str, arms: [&str; 2]| {
+        format!(
+            "block0(v0: i32, v1: i32):
+                 brif v0, block1(v0), block1(v1)
+             block1(v2: i32):
+                 brif {condition}, block2({}), block2({})
+             block2(v3: i32):
+                 return v3",
+            arms[0], arms[1]
+        )
+    };
+    let same = |facts: &Facts<'_>| facts.same(v(2), v(3));
+    check(&chosen("v0", ["v0", "v1"]), same, &["true"]);
+    check(&chosen("v1", ["v0", "v1"]), same, &["false"]);
+    check(&chosen("v0", ["v1", "v0"]), same, &["false"]);
+}

@@ -1,28 +1,22 @@
-//! Which values are the same, or a constant apart.
+//! Which values only hand another on, or are a constant away from it.
 //!
 //! ```text
 //!     jump block1(v0)
 //! block1(v2: i32):              ; only ever receives v0, which is its *source*
 //!     v3 = iadd v2, 1           ; v0 at the offset 1
-//!     v4 = iadd v0, 1           ; the same as v3: a pure instruction on the same operands
 //!     brif v5, block1(v2), block2
 //! ```
 
-use std::hash::BuildHasher;
-
 use cranelift_codegen::entity::EntityRef;
-use cranelift_codegen::ir::{Inst, Opcode, Value, ValueDef};
+use cranelift_codegen::ir::{Opcode, Value, ValueDef};
 use remopt_core::arith::bits::mask;
-use rustc_hash::FxBuildHasher;
 
 use super::knowledge::Facts;
-use crate::ir::insts::{definition, is_pure, width, without_operands};
+use crate::ir::insts::{definition, width};
 use crate::ir::{Edge, MAX_EDGES};
 
 /// How many block parameters may hand one value on. This and the limits below only bound work.
 const MAX_PARAMETERS: usize = 32;
-/// How many operations deep an equality is looked for.
-const MAX_DEPTH: u32 = 4;
 /// How many additions of constants are stripped, which is enough for an unrolled loop.
 const MAX_ADDITIONS: usize = 16;
 /// Cranelift finds an argument by walking past the earlier ones, so longer lists are cached.
@@ -119,49 +113,5 @@ impl Facts<'_> {
             (base, offset) = (self.source(inner), offset.wrapping_add(bits));
         }
         (base, offset & mask(width(self.func, value)))
-    }
-
-    /// Whether two values are equal wherever both are in scope.
-    pub fn same(&self, a: Value, b: Value) -> bool {
-        self.computed_alike(a, b, MAX_DEPTH, &|inst| is_pure(self.func, inst))
-    }
-
-    /// A number that is equal for values that are the [same](Self::same), and seldom for others.
-    pub fn fingerprint(&self, value: Value) -> u64 {
-        self.fingerprint_within(value, MAX_DEPTH)
-    }
-
-    fn fingerprint_within(&self, value: Value, depth: u32) -> u64 {
-        let (dfg, value) = (&self.func.dfg, self.source(value));
-        let is_open = |&inst: &Inst| depth > 0 && is_pure(self.func, inst);
-        let Some(inst) = dfg.value_def(value).inst().filter(is_open) else {
-            return value.as_u32().into();
-        };
-        let own = FxBuildHasher.hash_one(without_operands(dfg.insts[inst]));
-        dfg.inst_args(inst).iter().fold(own, |so_far, &operand| {
-            FxBuildHasher.hash_one((so_far, self.fingerprint_within(operand, depth - 1)))
-        })
-    }
-
-    /// Whether two values are one, or come from equal instructions that `is_repeatable` accepts, on
-    /// operands for which the same holds.
-    pub fn computed_alike(
-        &self,
-        a: Value,
-        b: Value,
-        depth: u32,
-        is_repeatable: &impl Fn(Inst) -> bool,
-    ) -> bool {
-        let (dfg, a, b) = (&self.func.dfg, self.source(a), self.source(b));
-        let (Some(left), Some(right)) = (dfg.value_def(a).inst(), dfg.value_def(b).inst()) else {
-            return a == b;
-        };
-        let mut operands = dfg.inst_args(left).iter().zip(dfg.inst_args(right));
-        a == b
-            || (depth > 0
-                && dfg.value_type(a) == dfg.value_type(b)
-                && without_operands(dfg.insts[left]) == without_operands(dfg.insts[right])
-                && is_repeatable(left)
-                && operands.all(|(&a, &b)| self.computed_alike(a, b, depth - 1, is_repeatable)))
     }
 }

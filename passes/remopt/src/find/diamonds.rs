@@ -22,8 +22,8 @@ use crate::ir::{arguments, destinations};
 /// How many blocks the ways may have. Rust's `div_euclid` has five. This and the limits below only
 /// bound work.
 const MAX_BLOCKS: usize = 6;
-/// How many instructions each may have.
-const MAX_INSTRUCTIONS: usize = 14;
+/// How many instructions each may have. A constant of 128 bits takes three.
+const MAX_INSTRUCTIONS: usize = 24;
 /// How many parameters a block may have, since many matchers may look at one branch.
 const MAX_PARAMETERS: usize = 64;
 

@@ -33,6 +33,12 @@ impl Divide {
         ty.is_int().then(|| divide(IntType { width: ty.bits(), signed }))
     }
 
+    /// The reachable ones, each after those that dominate it.
+    pub fn all(facts: &Facts<'_>) -> impl Iterator<Item = Self> {
+        let reachable = facts.uses.divides.iter().filter(|&&inst| facts.is_reachable(inst));
+        reachable.filter_map(|&inst| Self::of(facts.func, inst))
+    }
+
     /// The divisor's absolute value, if it is plainly a constant other than zero.
     pub fn constant_size(&self, facts: &Facts<'_>) -> Option<u128> {
         Some(self.ty.magnitude(facts.constant(self.divisor)?)).filter(|&size| size != 0)

@@ -12,18 +12,17 @@
 //! the *ends*. Only they are replaced: `v2` and `v3` stay the truncated results, and go once nothing
 //! uses them. An end is dropped if a divide that it rests on would stay, since it then gains nothing.
 
-use cranelift_codegen::ir::{Inst, InstructionData, Opcode, Value};
-use remopt_core::arith::bits::Cond;
+use cranelift_codegen::ir::{Inst, Value};
 
 use super::choices::{self, Choice};
 use super::diamonds::{Diamond, destination};
 use super::divide::Divide;
 use super::division::Rounded;
-use super::signs::{Evaluation, MAX_USERS};
-use super::successors;
+use super::roots::{self, Root};
+use super::signs::Evaluation;
 use crate::facts::Facts;
 use crate::ir::arguments;
-use crate::ir::insts::{cond, is_pure, only_result};
+use crate::ir::insts::only_result;
 use crate::trace::decline;
 
 pub(super) struct Floored {
@@ -35,6 +34,8 @@ pub(super) struct Floored {
     pub divides: Vec<Divide>,
     /// There is at least one.
     pub ends: Vec<(Rounded, End)>,
+    /// Whether anything but the ends uses the numerator.
+    pub numerator_is_live: bool,
 }
 
 /// Where a floored result appears.
@@ -42,6 +43,22 @@ pub(super) enum End {
     Value(Value),
     /// For this parameter of the join.
     Argument(Diamond, usize),
+}
+
+impl End {
+    /// The value that is the result. A parameter is only that if no other edge leads to its block.
+    pub fn value(&self, facts: &Facts<'_>) -> Option<Value> {
+        let dfg = &facts.func.dfg;
+        match self {
+            Self::Value(value) => Some(*value),
+            Self::Argument(diamond, parameter) => {
+                let join = destination(facts.func, diamond.exits[0]).block(&dfg.value_lists);
+                let has_others =
+                    facts.structure.edges_into(join).nth(diamond.exits.len()).is_some();
+                (!has_others).then(|| dfg.block_params(join)[*parameter])
+            }
+        }
+    }
 }
 
 struct Matcher<'a> {
@@ -52,49 +69,31 @@ struct Matcher<'a> {
     choices: Vec<Choice>,
 }
 
-/// Matches a signed divide that only serves to compute floored results, with the later ones that do.
+/// Matches a signed divide that only serves to compute floored results, with the `later` ones that do.
 pub(super) fn find(
     facts: &Facts<'_>,
     first: Divide,
+    later: &[Divide],
     is_taken: &dyn Fn(Inst) -> bool,
 ) -> Option<Floored> {
     let size = first.ty.signed.then(|| first.constant_size(facts))?.filter(|&size| size > 1)?;
-    let is_partner =
-        |other: &Divide| other.is_quotient != first.is_quotient && other.ty == first.ty;
-    let others =
-        || facts.users(first.numerator, MAX_USERS).filter_map(|it| Divide::of(facts.func, it));
-    let (root, second) = match others().any(|it| is_partner(&it)) || may_round_alone(facts, first) {
-        true => (first, None),
-        false if first.is_quotient => {
-            successors::find(facts, first).map(|(at, it)| (at, Some(it)))?
+    roots::find(facts, first, later).into_iter().find_map(|Root { divide: root, partners }| {
+        let divides = [vec![first], partners].concat();
+        let mut evaluation = Evaluation::new(facts, (root, size), &divides, is_taken);
+        let choices = choices::find(facts, root, &mut evaluation, is_taken);
+        let is_end: Vec<bool> = evaluation.known.iter().map(|it| it.rounded.is_some()).collect();
+        if !is_end.contains(&true) && choices.is_empty() {
+            decline!("{}: not floored: no value near it is a floored result", first.result);
         }
-        false => return None,
-    };
-    let divides = [first].into_iter().chain(second).chain(others());
-    let mut evaluation = Evaluation::new(facts, (root, size), divides, is_taken);
-    let choices = choices::find(facts, root, &mut evaluation, is_taken);
-    let is_end: Vec<bool> = evaluation.known.iter().map(|it| it.rounded.is_some()).collect();
-    if !is_end.contains(&true) && choices.is_empty() {
-        decline!("{}: not floored: no value near it is a floored result", first.result);
-    }
-    let floored = Matcher { facts, evaluation, is_end, choices }.finish(root)?;
-    if floored.divides.iter().all(|divide| divide.inst != first.inst) {
-        decline!("{}: not floored: a truncated result is needed too", first.result);
-    }
-    Some(floored)
-}
-
-/// A cheap test: a quotient needs its product to find the remainder, and a remainder needs its sign.
-fn may_round_alone(facts: &Facts<'_>, root: Divide) -> bool {
-    facts.users(root.result, MAX_USERS).any(|user| match facts.func.dfg.insts[user] {
-        data if root.is_quotient => {
-            matches!(data.opcode(), Opcode::Imul | Opcode::Ishl)
-                && facts.uses.only(root.numerator).is_none()
+        // Code goes ahead of a branch only in place of it.
+        let is_placed =
+            root.inst == first.inst || choices.iter().any(|it| it.diamond.branch == root.inst);
+        let floored =
+            Matcher { facts, evaluation, is_end, choices }.finish(root).filter(|_| is_placed)?;
+        if floored.divides.iter().all(|divide| divide.inst != first.inst) {
+            decline!("{}: not floored: a truncated result is needed too", first.result);
         }
-        InstructionData::IntCompare { cond: code, .. } => {
-            !matches!(cond(code), Cond::Eq | Cond::Ne)
-        }
-        _ => is_pure(facts.func, user),
+        Some(floored)
     })
 }
 
@@ -127,7 +126,8 @@ impl Matcher<'_> {
         }
         let sources = known.iter().zip(&is_source).filter(|&(_, &is_source)| is_source);
         let divides = sources.filter_map(|(known, _)| Divide::of(func, known.inst)).collect();
-        Some(Floored { root, size: self.evaluation.size, divides, ends })
+        let numerator_is_live = !self.is_spent(root.numerator, &goes);
+        Some(Floored { root, size: self.evaluation.size, divides, ends, numerator_is_live })
     }
 
     /// The positions of the known operands.

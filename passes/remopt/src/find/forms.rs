@@ -79,8 +79,10 @@ impl Form {
 
 impl Case {
     /// The cases `r < 0`; `r = 0` with `n < 0`, `n = 0` and `n > 0`; and `r > 0`. `size` is above 1.
-    pub fn all(width: u32, size: u128) -> [Self; 5] {
-        let (least, most) = Range::full(width).signed();
+    /// A case that `numerators` rules out is listed all the same.
+    pub fn all(numerators: Range, size: u128) -> [Self; 5] {
+        let (width, (least, most)) = (numerators.width(), numerators.signed());
+        let (least, most) = (least.min(-1), most.max(1));
         let (last, reach) = ((size - 1) as i128, (sign_bit(width) / size) as i128);
         let (negative, positive) = ([(least, -1), (-reach, 0)], [(1, most), (0, reach)]);
         let zero = (0, 0);
@@ -142,7 +144,9 @@ impl Case {
                 if signed && self.is_numerator(a) {
                     return Some(self.r);
                 }
-                (a.range.remainder(divisor, signed), within_one_period(a, divisor, signed))
+                let by_quotient = || Some(a.linear?.minus(self.quotient(a)?.times(self.size)));
+                let linear = within_one_period(a, divisor, signed);
+                (a.range.remainder(divisor, signed), linear.or_else(|| signed.then(by_quotient)?))
             }
             Rule::Fixed(_) => return None,
         };
@@ -195,6 +199,14 @@ impl Case {
                 Some(factor) => Some(a.linear?.times(factor)),
                 None => Some(b.linear?.times(a.range.as_constant()?)),
             },
+            Opcode::Bxor => {
+                let (other, bits) =
+                    constant.map(|it| (a, it)).or(a.range.as_constant().map(|it| (b, it)))?;
+                match bits {
+                    0 => other.linear,
+                    _ => self.unary(Opcode::Bnot, other).filter(|_| bits == mask(width)),
+                }
+            }
             Opcode::Ishl => Some(a.linear?.times(1 << (constant? % u128::from(width)))),
             Opcode::Umin if a.range.unsigned().1 <= b.range.unsigned().0 => a.linear,
             Opcode::Umin if b.range.unsigned().1 <= a.range.unsigned().0 => b.linear,
@@ -205,17 +217,37 @@ impl Case {
         }
     }
 
-    /// The truncated quotient by `size` of `n`, or for a negative `n` of `n + 1` or `!n = -(n + 1)`.
+    /// The truncated quotient by `size` of `n` or `±(n + c)`, at the width of `n`.
     fn quotient(&self, a: Form) -> Option<Linear> {
         if self.is_numerator(a) {
             return self.k.linear;
         }
-        let is_negative = self.numerator.range.signed().1 < 0;
-        let sign = [1, u128::MAX].into_iter().find(|&sign| a.equals(self.numerator, 1, sign))?;
-        // The successor of a negative multiple lies in the next period.
-        let is_multiple = !self.r.is_set()?;
-        let of_successor = self.k.linear?.plus(Linear::constant(is_multiple.into()));
-        is_negative.then_some(of_successor.times(sign))
+        let width = Some(a.range.width()).filter(|&width| width == self.r.range.width())?;
+        [1, u128::MAX].into_iter().find_map(|sign| {
+            let Linear([0, 0, c]) = a.linear?.times(sign).minus(self.numerator.linear?).cut(width)
+            else {
+                return None;
+            };
+            let periods = self.periods(bits::signed(c, width), sign != 1)?;
+            Some(self.k.linear?.plus(Linear::constant(periods as u128)).times(sign))
+        })
+    }
+
+    /// The quotient of `n + c` less `k`, if that is constant and `±(n + c)` never wraps.
+    ///
+    /// `n + c = size·k + (r + c)`, so it is `(r + c) / size`, rounded as `n + c` is towards zero.
+    fn periods(&self, c: i128, is_negated: bool) -> Option<i128> {
+        let shifted = |(low, high): (i128, i128)| Some((low.checked_add(c)?, high.checked_add(c)?));
+        let (low, high) = shifted(self.numerator.range.signed())?;
+        let ends = if is_negated { (high.checked_neg()?, low.checked_neg()?) } else { (low, high) };
+        let (least, most) = Range::full(self.r.range.width()).signed();
+        if ends.0 < least || ends.1 > most || (low < 0 && high > 0) {
+            return None;
+        }
+        let size = i128::try_from(self.size).ok()?;
+        let rounded = |it: i128| it.div_euclid(size) + i128::from(low < 0 && it % size != 0);
+        let (first, last) = shifted(self.r.range.signed())?;
+        (rounded(first) == rounded(last)).then(|| rounded(first))
     }
 
     /// `n` and `size·k` never wrap, so they compare as their difference does with zero.

@@ -9,12 +9,13 @@
 //! ```
 //!
 //! Both hold for either signedness. The remainders all take the sign of `v0`. The quotients round
-//! sizes down, which can be done in one step or in two, and their signs multiply.
+//! sizes down, which can be done in one step or in two, and their signs multiply. Two quotients
+//! that both round down, or both up, make one in the same way if the second divisor is positive.
 
-use remopt_core::arith::bits::mask;
+use remopt_core::arith::bits::{IntType, mask, sign_bit};
 
 use super::divide::Divide;
-use super::division::Merged;
+use super::division::{Merged, Rounded};
 use crate::facts::Facts;
 use crate::trace::decline;
 
@@ -32,7 +33,7 @@ pub(super) fn find(facts: &Facts<'_>, first: Divide) -> Option<Merged> {
 /// The next divide, and the divisor of the chain with it.
 fn next(facts: &Facts<'_>, chain: &Merged) -> Option<(Divide, u128)> {
     let (inner, ty) = (chain.named, chain.named.ty);
-    let middle = facts.passed_on(inner.result);
+    let middle = inner.result;
     let outer = Divide::of(facts.func, facts.only_user(middle)?)?;
     if (outer.is_quotient, outer.ty, outer.numerator) != (inner.is_quotient, ty, middle) {
         return None;
@@ -55,4 +56,14 @@ fn next(facts: &Facts<'_>, chain: &Merged) -> Option<(Divide, u128)> {
         decline!("{}: not nested: {a} * {b} does not fit {ty}", outer.result);
     }
     Some((outer, first.wrapping_mul(second) & mask(ty.width)))
+}
+
+/// The floored quotient that is `outer` of `inner`.
+pub(super) fn of_floored(ty: IntType, inner: Rounded, outer: Rounded) -> Option<Rounded> {
+    let (a, b) = (inner.quotient_by?, outer.quotient_by?);
+    let is_negative = |divisor: u128| divisor & sign_bit(ty.width) != 0;
+    let rounds_up = |it: Rounded, divisor: u128| it.non_positive != is_negative(divisor);
+    let fits = ty.magnitude(a).checked_mul(b).is_some_and(|product| product <= mask(ty.width - 1));
+    (fits && !is_negative(b) && rounds_up(inner, a) == rounds_up(outer, b))
+        .then_some(Rounded { quotient_by: Some(a.wrapping_mul(b) & mask(ty.width)), ..inner })
 }

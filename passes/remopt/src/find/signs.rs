@@ -13,12 +13,13 @@
 
 use cranelift_codegen::ir::{Inst, Opcode, Value};
 use remopt_core::arith::bits::sign_bit;
+use remopt_core::arith::range::Range;
 
 use super::divide::Divide;
 use super::division::Rounded;
 use super::forms::{Case, Form};
-use crate::facts::Facts;
-use crate::ir::insts::{is_pure, only_result, width};
+use crate::facts::{Facts, Point};
+use crate::ir::insts::{defining, is_pure, only_result, unary, width};
 
 /// How many values are evaluated. Python's `divmod` with a remainder of its own takes about 20. The
 /// limit only bounds work.
@@ -56,13 +57,18 @@ impl<'a> Evaluation<'a> {
     pub fn new(
         facts: &'a Facts<'a>,
         (root, size): (Divide, u128),
-        divides: impl Iterator<Item = Divide>,
+        divides: &[Divide],
         is_taken: &'a dyn Fn(Inst) -> bool,
     ) -> Self {
-        let cases = Case::all(root.ty.width, size);
+        // Only an offset, as in `(n - 6) / 7`, needs a range to show that it cannot wrap.
+        let numerators = match divides.iter().all(|it| it.numerator == root.numerator) {
+            true => Range::full(root.ty.width),
+            false => facts.range(root.numerator, Point::Before(root.inst)),
+        };
+        let cases = Case::all(numerators, size);
         let mut this = Self { facts, root, is_taken, size, cases, known: Vec::new() };
         for divide in divides {
-            this.add(divide.result, 1);
+            this.add(divide.result, MAX_DEPTH);
         }
         for index in 0..MAX_VALUES {
             let Some(value) = this.known.get(index).map(|known| known.value) else { break };
@@ -137,7 +143,11 @@ impl<'a> Evaluation<'a> {
         let forms = [evaluate(0)?, evaluate(1)?, evaluate(2)?, evaluate(3)?, evaluate(4)?];
         let follows_divide = !is_pure(func, inst)
             || func.dfg.inst_args(inst).iter().any(|&operand| self.follows_divide(operand));
-        let rounded = follows_divide.then(|| self.rounded(forms, width(func, value))).flatten();
+        // By 2, `r != 0` happens to be the floored remainder. It is left for the spelling that tests it.
+        let tested = unary(func, value).map_or(value, |(_, narrow)| narrow);
+        let is_test = defining(func, tested).is_some_and(|data| data.opcode() == Opcode::Icmp);
+        let rounded =
+            (follows_divide && !is_test).then(|| self.rounded(forms, width(func, value))).flatten();
         self.known.push(Known { value, inst, forms, follows_divide, rounded });
         Some(self.known.len() - 1)
     }

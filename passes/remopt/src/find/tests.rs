@@ -102,3 +102,60 @@ fn a_remainder_is_written_out_if_the_product_comes_off_the_numerator() {
     );
     check(&ending("v9 = isub v1, v3"), count, &["v9: uses v3, but is no remainder", "1"]);
 }
+
+fn count_folds(facts: &Facts<'_>) -> usize {
+    super::leftovers(facts).map_or(0, |leftovers| leftovers.folds.len())
+}
+
+#[test]
+fn a_check_is_left_over_if_its_condition_is_constant() {
+    let checked = |tested: &str| {
+        format!(
+            "block0(v0: i32, v1: i32):
+                 v2 = iconst.i32 7
+                 trapz {tested}, user1
+                 brif {tested}, block1, block2(v0)
+             block1:
+                 v3 = udiv v0, v2
+                 jump block2(v3)
+             block2(v4: i32):
+                 return v4"
+        )
+    };
+    check(
+        &checked("v2"),
+        count_folds,
+        &["`trapz...` is left over...", "`brif...` is left over...", "2"],
+    );
+    check(&checked("v1"), count_folds, &["0"]);
+}
+
+#[test]
+fn a_branch_is_idle_if_its_ways_do_nothing_and_pass_equal_arguments() {
+    let branching = |on_the_way: &str, passed: &str| {
+        format!(
+            "block0(v0: i32, v1: i32):
+                 brif v1, block1, block2(v0)
+             block1:
+                 {on_the_way}
+                 jump block2({passed})
+             block2(v2: i32):
+                 v3 = iconst.i32 7
+                 v4 = udiv v2, v3
+                 return v4"
+        )
+    };
+    check(&branching("v5 = ineg v0", "v0"), count_folds, &["`brif...` is left over...", "1"]);
+    check(&branching("v5 = ineg v0", "v5"), count_folds, &["0"]);
+    check(&branching("trapz v0, user1", "v0"), count_folds, &["0"]);
+}
+
+#[test]
+fn a_load_is_a_repeat_if_nothing_is_written_after_the_first() {
+    let twice = |between: &str| {
+        straight(&format!("v2 = load.i32 v0 \n {between} \n v3 = load.i32 v0 \n v9 = udiv v3, v1"))
+    };
+    check(&twice("trapz v2, user1"), count_folds, &["`v3 = load...` is left over...", "1"]);
+    check(&twice("store v2, v1"), count_folds, &["0"]);
+    check(&twice("fence"), count_folds, &["0"]);
+}

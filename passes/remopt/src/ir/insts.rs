@@ -2,7 +2,7 @@
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{
-    Block, DataFlowGraph, Function, Inst, InstructionData, Opcode, Value, ValueDef,
+    Block, DataFlowGraph, Function, Inst, InstructionData, Opcode, Value, ValueDef, types,
 };
 use remopt_core::arith::bits::Cond;
 
@@ -29,11 +29,29 @@ pub(crate) fn is_divide(opcode: Opcode) -> bool {
     matches!(opcode, Opcode::Urem | Opcode::Srem | Opcode::Udiv | Opcode::Sdiv)
 }
 
+pub(crate) fn divide_opcode(signed: bool, is_quotient: bool) -> Opcode {
+    match (signed, is_quotient) {
+        (false, false) => Opcode::Urem,
+        (true, false) => Opcode::Srem,
+        (false, true) => Opcode::Udiv,
+        (true, true) => Opcode::Sdiv,
+    }
+}
+
 /// Scans the instruction table, which is faster than the layout and holds all that it holds.
 pub(crate) fn has_divide(func: &Function) -> bool {
     (0..func.dfg.num_insts() as u32).any(|index| {
         matches!(func.dfg.insts[Inst::from_u32(index)], InstructionData::Binary { opcode, .. } if is_divide(opcode))
     })
+}
+
+/// The divides of 128 bits, in the order of the layout.
+pub(crate) fn wide_divides(func: &Function) -> Vec<Inst> {
+    let is_wide_divide = |&inst: &Inst| {
+        is_divide(func.dfg.insts[inst].opcode()) && func.dfg.ctrl_typevar(inst) == types::I128
+    };
+    let insts = func.layout.blocks().flat_map(|block| func.layout.block_insts(block));
+    insts.filter(is_wide_divide).collect()
 }
 
 /// Whether the instruction is integer arithmetic that may be repeated anywhere, or dropped.
@@ -80,6 +98,15 @@ pub(crate) fn alias_chain(dfg: &DataFlowGraph, value: Value) -> impl Iterator<It
 
 pub(crate) fn is_load(func: &Function, inst: Inst) -> bool {
     matches!(func.dfg.insts[inst], InstructionData::Load { .. })
+}
+
+/// Whether the instruction may change memory, or let another thread's change be seen.
+pub(crate) fn may_write(func: &Function, inst: Inst) -> bool {
+    let opcode = func.dfg.insts[inst].opcode();
+    opcode.can_store()
+        || opcode.is_call()
+        || opcode.other_side_effects()
+        || opcode == Opcode::AtomicLoad
 }
 
 pub(crate) fn width(func: &Function, value: Value) -> u32 {

@@ -7,6 +7,7 @@ mod flow;
 mod formula;
 pub(crate) mod insts;
 mod loops;
+pub(crate) mod nearby;
 mod structure;
 mod uses;
 

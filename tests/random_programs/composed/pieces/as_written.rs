@@ -3,7 +3,7 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 
 use crate::random_programs::composed::given::Given;
-use crate::random_programs::shapes::rounded;
+use crate::random_programs::shapes::{checked, rounded};
 use crate::random_programs::write::claim::Claim;
 use crate::random_programs::write::flow::if_else;
 use crate::random_programs::write::writer::{Value, Writer};
@@ -46,6 +46,24 @@ pub fn pair(w: &Writer, g: Given) -> Value {
     };
     w.record(first);
     result
+}
+
+pub fn floored_otherwise(w: &Writer, g: Given) -> Value {
+    let write = w.dice.pick(&[rounded::with_offsets, rounded::with_offsets, rounded::nested]);
+    write(w, g.n, g.modulus)
+}
+
+pub fn checked_constant(w: &Writer, g: Given) -> Value {
+    checked::idiom(w, g.ty, g.n, g.modulus)
+}
+
+pub fn checked_pair(w: &Writer, g: Given) -> Value {
+    let write = w.dice.pick(&[checked::pair, checked::pair, checked::reloaded]);
+    write(w, g.ty, g.n, w.op("bxor", g.d, w.and(g.n, 2)))
+}
+
+pub fn checked_invariant(w: &Writer, g: Given) -> Value {
+    checked::invariant(w, g.ty, g.n, g.d)
 }
 
 /// A constant that is replaced by 1 if it would trap. In the near miss the numerator has a say.

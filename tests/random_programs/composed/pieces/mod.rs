@@ -32,7 +32,7 @@ macro_rules! pieces {
 pub const NARROW: &[Piece] = pieces! {
     idioms: remainder, quotient, by_a_power_of_two, by_an_extreme, unused, tested, as_a_condition, joined, nested, written_out, multiplied_back, pair;
     floored: straight, by_two_remainders, by_a_branch, by_tests_alone;
-    as_written: floored_quotient, floored_by_a_negative, pair, made_safe, nested_quotients;
+    as_written: floored_quotient, floored_by_a_negative, pair, made_safe, nested_quotients, floored_otherwise, checked_constant, checked_pair, checked_invariant;
     numerators: masked, extended, behind_a_branch, behind_a_trap, clamped, affine, with_a_constant_remainder, multiple;
     divisors: invariant_remainder, invariant_quotient, invariant_pair, behind_signs, computed, loaded, compared, chosen, shifted;
     limbs: truncated, masked, in_a_smaller_base, shifted;

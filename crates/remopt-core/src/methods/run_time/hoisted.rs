@@ -47,7 +47,9 @@ pub(super) fn drafts(problem: &RunTimeProblem) -> Result<Vec<Draft>, Decline> {
         all.extend(problem.zero_test().filter(|_| is_narrow).map(|other| test(problem, other)));
         if if problem.numerator_signed { is_signed_narrow } else { is_narrow } {
             all.push(direct(problem));
-        } else if problem.numerator_signed && problem.question.ty.width <= 64 {
+        } else if problem.numerator_signed
+            && (problem.question.ty.width < 64 || problem.is_of_words())
+        {
             all.push(signed_barrett(problem));
         }
     } else if is_narrow {
@@ -55,7 +57,7 @@ pub(super) fn drafts(problem: &RunTimeProblem) -> Result<Vec<Draft>, Decline> {
         if is_signed_narrow && (problem.numerator_signed || problem.divisor_signed) {
             all.push(signed_quotient(problem));
         }
-    } else if problem.numerator_signed && problem.question.ty.width == 64 {
+    } else if problem.numerator_signed && problem.is_of_words() {
         all.push(signed_barrett(problem));
     }
     all.push(barrett(problem));

@@ -34,7 +34,7 @@ pub(crate) fn offer(problem: &RunTimeProblem) -> Result<Vec<Draft>, Decline> {
     require(problem.d.1 >> 64 == 0, Decline::DivisorTooLarge)?;
     require(!is_narrow(problem), Decline::NotOneWord)?;
     require(question.setting.runs_long, Decline::FewRuns)?;
-    if problem.numerator_signed && question.ty.width == 64 {
+    if problem.numerator_signed && problem.is_of_words() {
         return Ok(vec![signed(problem)]);
     }
     // For a remainder alone, this recipe needs one more register than Barrett's step, which made

@@ -83,5 +83,6 @@ fn long_serves_any_divisor_at_128_bits() {
 fn divider_needs_leave_to_trap() {
     let pair = Question { want: Want::RemainderAndQuotient, ..by_any(I32) };
     check("divider", Question { traps: Traps::OfRemainder, ..pair }, Ok("remainder first"));
+    check("divider", Question { traps: Traps::Averted, ..pair }, Ok("without traps"));
     check("divider", pair, Err(MustNotTrap));
 }

@@ -9,6 +9,8 @@ use cranelift_codegen::ir::{
 use remopt_core::arith::bits::mask;
 use rustc_hash::FxBuildHasher;
 
+use crate::exec::division_named;
+
 use super::memory::STACK;
 
 pub struct Program {
@@ -71,21 +73,16 @@ impl Program {
         Self { func, blocks, size }
     }
 
-    /// Gives their meaning to the calls of the C runtime's divisions that `edited` has replaced.
-    pub fn define_library_calls(&mut self, edited: &Function) {
+    /// Gives their meaning to the calls of the C runtime's divisions that the pass has replaced or
+    /// added, which are those that `other` lacks.
+    pub fn define_library_calls(&mut self, other: &Function) {
         for step in self.blocks.values_mut().flatten() {
             let InstructionData::Call { func_ref, .. } = step.data else { continue };
-            if edited.dfg.insts[step.inst].opcode().is_call() {
+            if other.dfg.inst_is_valid(step.inst) && other.dfg.insts[step.inst].opcode().is_call() {
                 continue;
             }
             let name = self.func.dfg.ext_funcs[func_ref].name.display(None).to_string();
-            step.kind = match name.as_str() {
-                "%__udivti3" => Kind::Division(Opcode::Udiv),
-                "%__umodti3" => Kind::Division(Opcode::Urem),
-                "%__divti3" => Kind::Division(Opcode::Sdiv),
-                "%__modti3" => Kind::Division(Opcode::Srem),
-                _ => step.kind,
-            };
+            step.kind = division_named(&name).map_or(step.kind, Kind::Division);
         }
     }
 }
