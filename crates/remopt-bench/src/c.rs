@@ -6,7 +6,7 @@ use std::process::Command;
 use anyhow::{Context as _, Result, ensure};
 use libloading::Library;
 
-use crate::case::{Case, Known, LCG_INCREMENT, LCG_SEED, Loop, Test, Wanted};
+use crate::case::{Case, Known, LCG_INCREMENT, LCG_SEED, Loop, SMALL_SHIFT, Test, Wanted};
 use crate::timing::Kernel;
 
 pub const SCALAR: &[&str] = &["-fno-tree-vectorize", "-fno-tree-slp-vectorize"];
@@ -94,6 +94,10 @@ fn function(case: Case, index: usize) -> String {
         let datum = format!("data[i + {offset}]");
         let d = match case.known {
             Known::Constant => literal.clone(),
+            Known::WideInvariant => format!("(({ty})trips << 64 | divisor)"),
+            Known::Varying if case.is_small => {
+                format!("(data[i + {}] >> {SMALL_SHIFT} | 1)", offset ^ 1)
+            }
             Known::Invariant => format!("({ty})divisor"),
             Known::Varying => format!("(data[i + {}] & {literal} | 1)", offset ^ 1),
         };

@@ -6,6 +6,8 @@ use std::fmt;
 const UNROLL: usize = 8;
 pub const DIVISORS: [u64; 12] = [3, 7, 10, 12, 21, 60, 95, 100, 1000, 65521, 86400, 1_000_000_007];
 pub const WORDS: [IntType; 4] = [unsigned(32), signed(32), unsigned(64), signed(64)];
+/// A small divisor is a small numerator shifted right by this, which leaves 30 bits.
+pub const SMALL_SHIFT: i64 = 20;
 pub const LCG_SEED: u64 = 1234;
 pub const LCG_MULTIPLIER: i64 = 31;
 pub const LCG_INCREMENT: i64 = 27961;
@@ -63,7 +65,9 @@ pub enum Known {
     Constant,
     /// It is an argument of up to 64 bits.
     Invariant,
-    /// Each step makes its own, as `data[i ^ 1] & d | 1`.
+    /// It is made of two arguments, so that the code cannot tell that it fits a word.
+    WideInvariant,
+    /// Each step makes its own, as `data[i ^ 1] & d | 1`, or with a shift in place of the mask.
     Varying,
 }
 
@@ -76,6 +80,8 @@ pub struct Case {
     pub trips: u64,
     /// How many steps the loop is asked to take on each trip.
     pub unroll: usize,
+    /// The 128-bit operands all fit a word, and the code cannot tell.
+    pub is_small: bool,
 }
 
 impl Test {
@@ -109,7 +115,15 @@ impl IntType {
 
 impl Case {
     pub fn new(kind: Loop, ty: IntType, divisor: u128) -> Self {
-        Self { kind, ty, divisor, known: Known::Constant, trips: 0, unroll: UNROLL }
+        Self {
+            kind,
+            ty,
+            divisor,
+            known: Known::Constant,
+            trips: 0,
+            unroll: UNROLL,
+            is_small: false,
+        }
     }
 
     /// The steps on each trip. Those that make their own divisor read their data in pairs.
@@ -166,10 +180,12 @@ impl fmt::Display for Case {
             Wanted::Pair => "/%",
             Wanted::WrittenOutPair => "/*-",
         };
-        write!(f, "{name} {} {operator} ", self.ty)?;
+        let size = if self.is_small { "small " } else { "" };
+        write!(f, "{name} {size}{} {operator} ", self.ty)?;
         match self.known {
             Known::Constant => write!(f, "{}", self.divisor)?,
             Known::Invariant => write!(f, "run-time {}", self.divisor)?,
+            Known::WideInvariant => write!(f, "two-word {}", self.divisor)?,
             Known::Varying => write!(f, "any {} bits", self.divisor.ilog2() + 1)?,
         }
         test.map(|test| test.comparison(self.divisor))

@@ -3,7 +3,7 @@
 use anyhow::{Context as _, Result};
 use cranelift_codegen::ir::Function;
 
-use crate::case::{Case, Known, LCG_INCREMENT, LCG_SEED, Loop, Test, Wanted};
+use crate::case::{Case, Known, LCG_INCREMENT, LCG_SEED, Loop, SMALL_SHIFT, Test, Wanted};
 
 /// Lines of CLIF with numbered results.
 struct Writer {
@@ -55,6 +55,8 @@ pub fn function(case: Case, name: &str) -> Result<Function> {
     );
     w.text += "block0(v0: i64, v1: i64, v2: i64, v3: i64):\nv4 = stack_addr.i64 ss0\n";
     let d = match case.known {
+        // Such a loop is given no trips, so the high word is zero.
+        Known::WideInvariant => w.value("iconcat v2, v3".into()),
         Known::Invariant => w.resize("v2", width),
         Known::Constant | Known::Varying => w.divisor(width, case.divisor),
     };
@@ -99,7 +101,13 @@ fn step(w: &mut Writer, case: Case, x: &str, d: &str, index: usize) -> String {
     let datum = if case.kind == Loop::Lcg { String::new() } else { load(w, index) };
     let d: &str = &if case.known == Known::Varying {
         let (other, one) = (load(w, index ^ 1), w.constant(width, 1));
-        let masked = w.value(format!("band {other}, {d}"));
+        let masked = match case.is_small {
+            true => {
+                let amount = w.constant(64, SMALL_SHIFT);
+                w.value(format!("{sign}shr {other}, {amount}"))
+            }
+            false => w.value(format!("band {other}, {d}")),
+        };
         w.value(format!("bor {masked}, {one}"))
     } else {
         d.into()

@@ -8,12 +8,15 @@ pub const STEPS: u64 = 1680;
 /// The branch loop takes its branch once in this many steps.
 const STEPS_PER_MULTIPLE: usize = 240;
 
+/// The largest small operand: a decimal of 15 digits.
+const SMALL: u128 = 10u128.pow(15) - 1;
+
 /// Random elements of the case's type, packed into aligned words.
 pub fn numerators(case: Case) -> Vec<u128> {
     let mut rng = fastrand::Rng::with_seed(1);
     let unused_bits = 128 - case.ty.width;
     let mut element = |index: usize| {
-        let mut size = rng.u128(..=case.ty.largest());
+        let mut size = rng.u128(..=if case.is_small { SMALL } else { case.ty.largest() });
         if matches!(case.kind, Loop::Branch | Loop::HintedBranch) {
             let remainder = size % case.divisor;
             if index.is_multiple_of(STEPS_PER_MULTIPLE) {

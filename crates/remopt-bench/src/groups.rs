@@ -6,6 +6,8 @@ use crate::case::{Case, DIVISORS, IntType, Known, Loop, Test, WORDS, Wanted, sig
 pub type Group = (String, Vec<Case>);
 
 const NARROW: [IntType; 4] = [unsigned(8), signed(8), unsigned(16), signed(16)];
+/// What decimals are rescaled by.
+const SCALES: [u128; 2] = [100, 1_000_000];
 const WIDE: [IntType; 2] = [unsigned(128), signed(128)];
 const PRIMES: [u128; 3] = [1_000_000_007, (1 << 61) - 1, (1 << 64) - 59];
 const COMPARISONS: [Test; 2] = [Test::EqualsHalf, Test::BelowHalf];
@@ -121,15 +123,20 @@ pub fn wide(divisors: &[u128]) -> Vec<Group> {
     let large = [10u128.pow(19), (1 << 64) - 59, 10u128.pow(30)];
     let masks = [32, 64, 96, 127].map(|bits: u32| (1 << bits) - 1);
     let mut groups: Vec<Group> = Vec::new();
-    for (by, known, divisors) in [
-        ("a constant", Known::Constant, divisors),
-        ("a large constant", Known::Constant, &large),
-        ("an invariant word", Known::Invariant, &[divisors, &large].concat()),
-        ("any value", Known::Varying, &masks),
+    for (by, known, divisors, is_small) in [
+        ("a constant", Known::Constant, divisors, false),
+        ("a large constant", Known::Constant, &large, false),
+        ("an invariant word", Known::Invariant, &[divisors, &large].concat(), false),
+        ("any value", Known::Varying, &masks, false),
+        ("any invariant", Known::WideInvariant, &SCALES, false),
+        ("an invariant word, all small", Known::Invariant, &SCALES, true),
+        ("any invariant, all small", Known::WideInvariant, &SCALES, true),
+        ("any value, all small", Known::Varying, &[(1 << 30) - 1], true),
     ] {
         for (operator, wanted) in [("%", Wanted::Remainder), ("/", Wanted::Quotient)] {
             groups.extend(WIDE.map(|ty| {
-                let cases = Case::all(&chain_and_sum(wanted), &[ty], divisors);
+                let mut cases = Case::all(&chain_and_sum(wanted), &[ty], divisors);
+                cases.iter_mut().for_each(|case| case.is_small = is_small);
                 (format!("{ty} {operator} {by}"), with_known(known, cases))
             }));
         }
