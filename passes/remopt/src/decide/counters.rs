@@ -65,7 +65,7 @@ pub(super) fn proposal(cx: Context<'_>, group: &Group, plain: &Proposal) -> Opti
         None if facts.is_defined_ahead(counter.start, counter.of) => Start::Value(counter.start),
         None => return None,
     };
-    let target = Target::new(cx, plain.operands.divisor?, counter.of, may_divide)?;
+    let target = Target::new(cx, group, counter.of, may_divide)?;
     let mut proposal = target.propose(plain, sizes)?;
     let (step, offset) = (step as usize, offset as usize);
     proposal.counter = Some(SecondCounter { counter: base, start, step, offset });

@@ -13,7 +13,7 @@
 //! trip.
 
 use cranelift_codegen::ir::{Inst, InstructionData, Opcode, Type, Value};
-use remopt_core::arith::bits::{Cond, mask};
+use remopt_core::arith::bits::{IntType, mask};
 use remopt_core::arith::range::Range;
 use remopt_core::question::{Divisor, Question};
 use remopt_core::recipe::Input;
@@ -23,6 +23,7 @@ use super::groups::Group;
 use super::proposal::{Basis, Context, Hoist, Proposal};
 use super::rings::Rings;
 use super::{products, words};
+use crate::find::Divide;
 use crate::ir::insts::without_operands;
 use crate::ir::{Formula, FormulaTerm, Loop, Map};
 use crate::trace::decline;
@@ -49,12 +50,14 @@ pub(super) struct Hoisting {
 }
 
 impl Target {
-    pub fn new(cx: Context<'_>, divisor: Value, ahead_of: Loop, may_guess: bool) -> Option<Self> {
+    pub fn new(cx: Context<'_>, group: &Group, ahead_of: Loop, may_guess: bool) -> Option<Self> {
+        let Divide { divisor, ty: IntType { signed, .. }, .. } = group.leader().first;
         let ty = cx.facts.func.dfg.value_type(divisor);
         let basis = match cx.facts.invariant(divisor, ahead_of) {
             Some(invariant) => Basis::Proved(invariant),
             None if may_guess && ty.bits() <= 64 && !cx.options.constant_time => {
-                Basis::Guessed(at_least_one(cx.estimates.steady_preview(divisor, ahead_of)?, ty))
+                let guess = cx.estimates.steady_preview(divisor, ahead_of)?;
+                Basis::Guessed(without_traps(guess, ty, signed))
             }
             None => return None,
         };
@@ -63,7 +66,7 @@ impl Target {
 
     pub fn innermost(cx: Context<'_>, group: &Group) -> Option<Self> {
         let around = group.innermost.filter(|_| group.constant.is_none())?;
-        Self::new(cx, group.leader().first.divisor, around, group.allows_fallback_divide())
+        Self::new(cx, group, around, group.allows_fallback_divide())
             .or_else(|| decline!("{group}: no reciprocal: the divisor may change in {around}"))
     }
 
@@ -73,8 +76,9 @@ impl Target {
 
     /// The plain proposal with its divisor, which is in `range`, known ahead of the loop.
     pub fn propose(&self, plain: &Proposal, range: Range) -> Option<Proposal> {
-        let zero = Range::constant(range.width(), 0);
-        let range = if self.is_guessed() { range.given(Cond::Ne, zero)? } else { range };
+        let IntType { width, signed } = plain.question.ty;
+        let guesses = Range::from_unsigned(width, 1, mask(width) - u128::from(signed));
+        let range = if self.is_guessed() { range.intersect(guesses)? } else { range };
         let Self { ahead_of, basis } = self.clone();
         Some(Proposal {
             question: Question { divisor: Divisor::Invariant(range), ..plain.question },
@@ -84,13 +88,19 @@ impl Target {
     }
 }
 
-/// A guess that is never zero, so that comparing the divisor with it also tests for zero.
-fn at_least_one(mut guess: Formula, ty: Type) -> Formula {
-    let first = guess.terms().len() - 1;
-    let one = InstructionData::UnaryImm { opcode: Opcode::Iconst, imm: 1.into() };
-    let one = guess.add(FormulaTerm::Computed(one, ty, Vec::new()));
-    let greater = InstructionData::Binary { opcode: Opcode::Umax, args: [Value::from_u32(0); 2] };
-    guess.add(FormulaTerm::Computed(without_operands(greater), ty, vec![first, one]));
+/// The guess, with 1 in place of 0 and -2 in place of a signed -1. Comparing the divisor with it then also tests for
+/// the divisors that can trap.
+fn without_traps(mut guess: Formula, ty: Type, signed: bool) -> Formula {
+    let below_all_ones = (mask(ty.bits()) - 1) as i64;
+    let limits =
+        [(Opcode::Umax, 1)].into_iter().chain(signed.then_some((Opcode::Umin, below_all_ones)));
+    for (opcode, bits) in limits {
+        let last = guess.terms().len() - 1;
+        let constant = InstructionData::UnaryImm { opcode: Opcode::Iconst, imm: bits.into() };
+        let constant = guess.add(FormulaTerm::Computed(constant, ty, Vec::new()));
+        let data = InstructionData::Binary { opcode, args: [Value::from_u32(0); 2] };
+        guess.add(FormulaTerm::Computed(without_operands(data), ty, vec![last, constant]));
+    }
     guess
 }
 
@@ -100,7 +110,7 @@ impl Hoisting {
         let Some(innermost) = Target::innermost(cx, group) else { return };
         let levels = cx.estimates.runs(group.block, &group.dependents);
         let targets = levels.map_while(|(around, runs)| {
-            Some((Target::new(cx, first.divisor, around, innermost.is_guessed())?, runs))
+            Some((Target::new(cx, group, around, innermost.is_guessed())?, runs))
         });
         // Hoisting out of one more loop is a loss if most of that loop's trips skip the site.
         let best =

@@ -117,6 +117,9 @@ fn outside(writer: &mut Writer<'_>, value: Value, range: Range) -> Vec<Value> {
     readings.dedup();
     readings.retain(|&(low, high)| high.wrapping_sub(low) & mask(width) != mask(width));
     let test = |(low, high): (u128, u128)| {
+        if (low, high) == (1, mask(width)) {
+            return writer.compare_with(Cond::Eq, value, 0);
+        }
         if low <= 1 && high == sign_bit(width) - 1 {
             return writer.compare_with(if low == 0 { Cond::Slt } else { Cond::Sle }, value, 0);
         }

@@ -7,6 +7,7 @@
 //!     v5 = sdiv v3, v1          ; likely runs on every trip, though it is behind a branch
 //! ```
 
+use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, Inst, InstructionData, Opcode, Value};
 use remopt_core::arith::bits::{mask, sign_bit};
 
@@ -28,28 +29,29 @@ impl Estimates<'_> {
         let blocks = std::iter::successors(above(&facts.block(divide)), above).take(MAX_CHECKS);
         let ends = blocks.filter_map(|block| self.func.layout.last_inst(block));
         ends.take_while(move |&end| match dfg.insts[end] {
-            InstructionData::Brif { arg, .. } => self.is_check(arg, divide, MAX_DEPTH),
+            InstructionData::Brif { arg, .. } => {
+                self.is_check(arg, dfg.inst_args(divide)[1], MAX_DEPTH)
+            }
             _ => false,
         })
     }
 
-    /// Whether the condition only compares the divisor with a constant near 0, or the numerator with
-    /// `MIN`.
-    fn is_check(&self, condition: Value, divide: Inst, depth: u32) -> bool {
-        let (facts, dfg, condition) = (self.facts, &self.func.dfg, self.facts.source(condition));
-        let [n, d] = [0, 1].map(|index| facts.source(dfg.inst_args(divide)[index]));
+    /// Whether the condition only compares the divisor `d` with 0 or -1, and other values with `MIN`.
+    fn is_check(&self, condition: Value, d: Value, depth: u32) -> bool {
+        let (facts, condition) = (self.facts, self.facts.source(condition));
         let is_part = |part: Value| {
-            facts.constant(part).is_some() || (depth > 0 && self.is_check(part, divide, depth - 1))
+            facts.constant(part).is_some() || (depth > 0 && self.is_check(part, d, depth - 1))
         };
-        let (sign, all) = (sign_bit(width(self.func, d)), mask(width(self.func, d)));
         match defining(self.func, condition) {
-            _ if condition == d => true,
-            Some(InstructionData::IntCompare { args, .. }) => {
-                facts.with_constant(args).is_some_and(|(tested, bits)| {
-                    (facts.source(tested) == n && bits == sign)
-                        || ((bits <= 2 || bits == all)
-                            && (facts.offset(tested).0 == facts.offset(d).0 || is_part(tested)))
-                })
+            _ if condition == facts.source(d) => true,
+            Some(InstructionData::IntCompare { cond, args, .. }) => {
+                let Some((tested, bits)) = facts.with_constant(args) else { return false };
+                let width = width(self.func, tested);
+                // `d + 1 < 2` tests for both divisors at once.
+                let is_extreme = bits <= 2 || bits == mask(width);
+                (matches!(cond, IntCC::Equal | IntCC::NotEqual) && bits == sign_bit(width))
+                    || (is_extreme
+                        && (facts.offset(tested).0 == facts.offset(d).0 || is_part(tested)))
             }
             Some(InstructionData::Unary { arg, .. }) => is_part(arg),
             Some(InstructionData::Binary {
@@ -67,17 +69,21 @@ impl Estimates<'_> {
     pub(super) fn unchecked(&self, divisor: Value) -> Value {
         let facts = self.facts;
         let inner = |&value: &Value| {
-            let arms: Vec<Value> = match defining(self.func, value) {
+            let (condition, arms): (_, Vec<Value>) = match defining(self.func, value) {
                 Some(InstructionData::Ternary { opcode: Opcode::Select, args }) => {
-                    args[1..].to_vec()
+                    (Some(args[0]), args[1..].to_vec())
                 }
                 _ if !facts.is_entered_forward(block_of(self.func, value)?) => return None,
-                _ => facts.incoming(value)?.into_iter().map(|(_, passed)| passed).collect(),
+                _ => (None, facts.incoming(value)?.into_iter().map(|(_, passed)| passed).collect()),
             };
             let (ones, others): (Vec<_>, Vec<_>) =
                 arms.into_iter().partition(|&arm| facts.constant(arm) == Some(1));
-            let mut others = others.into_iter().map(|arm| facts.source(arm));
-            others.next().filter(|&first| !ones.is_empty() && others.all(|other| other == first))
+            let d = facts.source(*others.first()?);
+            // A guard would turn any other select into a branch that is hard to predict.
+            (!ones.is_empty()
+                && others.iter().all(|&other| facts.source(other) == d)
+                && condition.is_none_or(|it| self.is_check(it, d, MAX_DEPTH)))
+            .then_some(d)
         };
         std::iter::successors(Some(facts.source(divisor)), inner)
             .take(MAX_CHECKS)

@@ -41,3 +41,16 @@ fn the_exit_of_a_loop_suggests_its_trips() {
     check(&walk("v2 = iadd v1, v9 \n v3 = load.i8 v1"), trips, &["... a zero byte ends it", "4.0"]);
     check(&walk("v2 = iadd v1, v9 \n v3 = load.i64 v1"), trips, &["... is known of it", "16.0"]);
 }
+
+#[test]
+fn a_divisor_is_steady_if_only_its_checks_replace_it() {
+    let steady =
+        |facts: &Facts<'_>| Estimates::new(facts).steady_preview(v(9), loop_at(1)).is_some();
+    let replaced_if = |test: &str| {
+        counted_loop(&format!(
+            "v7 = iconst.i32 -2147483648 \n v8 = icmp {test} \n v9 = select v8, v31, v1 \n v20 = srem v6, v9"
+        ))
+    };
+    check(&replaced_if("eq v6, v7"), steady, &["true"]);
+    check(&replaced_if("slt v6, v30"), steady, &["false"]);
+}

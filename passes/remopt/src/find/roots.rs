@@ -33,22 +33,7 @@ pub(super) struct Root {
 
 /// The most promising comes first. `later` are the divides that follow `first` in dominance order.
 pub(super) fn find(facts: &Facts<'_>, first: Divide, later: &[Divide]) -> Vec<Root> {
-    let mut numerator = first.numerator;
-    let mut partners = Vec::new();
-    for &other in later.iter().take(MAX_PARTNERS).filter(|other| other.ty == first.ty) {
-        let comes_from = |a: Value, n: Value| origins(facts, a).any(|it| it == facts.source(n));
-        if other.constant_size(facts) != first.constant_size(facts) {
-            continue;
-        } else if comes_from(other.numerator, numerator) {
-            partners.push(other);
-        } else if comes_from(numerator, other.numerator) {
-            numerator = other.numerator;
-            partners.push(other);
-        }
-    }
-    let users = facts.users(numerator, MAX_USERS).filter_map(|it| Divide::of(facts.func, it));
-    partners.extend(users.filter(|other| other.ty == first.ty && other.inst != first.inst));
-
+    let (numerator, partners) = partners(facts, first, later);
     let mut places = Vec::new();
     if let Some(apart) = partners.iter().find(|it| !facts.dominates(first.inst, it.inst)) {
         places.extend(branches_above(facts, first, apart.inst, numerator));
@@ -56,19 +41,35 @@ pub(super) fn find(facts: &Facts<'_>, first: Divide, later: &[Divide]) -> Vec<Ro
     let differs =
         |it: &Divide| it.is_quotient != first.is_quotient || it.numerator != first.numerator;
     if (partners.iter().any(differs) || may_round_alone(facts, first))
-        && origins(facts, first.numerator).any(|it| it == facts.source(numerator))
+        && comes_from(facts, first.numerator, numerator)
     {
-        // What the first numerator comes from is in scope there, and one that only equals it may not be.
-        let numerator =
-            if numerator == first.numerator { numerator } else { facts.source(numerator) };
         places.push(Divide { numerator, ..first });
     }
     places.extend(signed_operand(facts, first).map(|numerator| Divide { numerator, ..first }));
     places.into_iter().map(|divide| Root { divide, partners: partners.clone() }).collect()
 }
 
-/// The value, and each from which constants, negations and complements alone make it.
-fn origins(facts: &Facts<'_>, value: Value) -> impl Iterator<Item = Value> {
+/// The likely `n`, and the partners. `n` is the first divide's numerator, or else its own source.
+fn partners(facts: &Facts<'_>, first: Divide, later: &[Divide]) -> (Value, Vec<Divide>) {
+    let (mut n, mut partners) = (first.numerator, Vec::new());
+    let is_alike =
+        |it: &&Divide| it.ty == first.ty && it.constant_size(facts) == first.constant_size(facts);
+    for &other in later.iter().take(MAX_PARTNERS).filter(is_alike) {
+        if comes_from(facts, other.numerator, n) {
+            partners.push(other);
+        } else if comes_from(facts, n, other.numerator) {
+            n = facts.source(other.numerator);
+            partners.push(other);
+        }
+    }
+    let users = facts.users(n, MAX_USERS).filter_map(|it| Divide::of(facts.func, it));
+    partners.extend(users.filter(|other| is_alike(&other) && other.inst != first.inst));
+    (n, partners)
+}
+
+/// Whether constants, negations and complements alone make the value from `n`. The source of `n` is
+/// then in scope wherever the value is.
+fn comes_from(facts: &Facts<'_>, value: Value, n: Value) -> bool {
     let operand = |&value: &Value| match (definition(facts.func, value), unary(facts.func, value)) {
         (Some((Opcode::Iadd | Opcode::Isub | Opcode::Bxor, operands)), _) => {
             facts.with_constant(operands).map(|(operand, _)| facts.source(operand))
@@ -76,7 +77,9 @@ fn origins(facts: &Facts<'_>, value: Value) -> impl Iterator<Item = Value> {
         (_, Some((Opcode::Bnot | Opcode::Ineg, operand))) => Some(facts.source(operand)),
         _ => None,
     };
-    std::iter::successors(Some(facts.source(value)), operand).take(1 + MAX_STEPS)
+    std::iter::successors(Some(facts.source(value)), operand)
+        .take(1 + MAX_STEPS)
+        .any(|it| it == facts.source(n))
 }
 
 /// The branches, nearest first, that dominate both divides and have `n` in scope. A front end makes
