@@ -1,9 +1,10 @@
 //! Hand-written pairs of functions, from `pairs/*.diff`.
 //!
 //! A case opens with `== name`, then `accepted` or `rejected: reason`, and then perhaps
-//! `self-check: code`, `folds` or `versions`. In its function, `-` marks the lines of the original alone and `+` those of
-//! the result. Two such lines are one instruction, moved or changed in place, if they end in the
-//! same `; #tag`, or else if they define the same value, or else if they read alike.
+//! `self-check: code`, `folds` or `versions`. In its function, `-` marks the lines of the original
+//! alone and `+` those of the result. Two such lines are one instruction, moved or changed in
+//! place, if they end in the same `; #tag`, or else if they define the same value, or else if they
+//! read alike.
 
 use std::collections::HashMap;
 

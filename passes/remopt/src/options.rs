@@ -111,8 +111,8 @@ impl Options {
         self.features.divides_128_bits && !self.constant_time
     }
 
-    /// Whether the library beats the long division, and may see the operands. Only on x86_64 does it
-    /// have an instruction that CLIF lacks.
+    /// Whether the library beats the long division, and may see the operands. Only on x86_64 does
+    /// it have an instruction that CLIF lacks.
     pub fn prefers_library(&self) -> bool {
         self.family == Family::X86_64 && !self.constant_time && !self.self_check
     }

@@ -106,9 +106,9 @@ impl Pass {
     /// division of the C runtime, so that its calls are sites. The pass knows the names in textual
     /// CLIF, and those declared to a `RemoptModule`. For other callees there is [`Self::library_call`].
     ///
-    /// The operands and the result may be `i128` values or pairs of `i64`, the low word first. A zero
-    /// divisor and `MIN / -1`, which C leaves undefined, then trap as they do in a divide. On x86_64
-    /// the callee is still called for large operands that only a long division could serve.
+    /// The operands and the result may be `i128` values or pairs of `i64`, the low word first. A
+    /// zero divisor and `MIN / -1`, which C leaves undefined, then trap as they do in a divide. On
+    /// x86_64 the callee is still called for large operands that only a long division could serve.
     #[must_use]
     pub fn library_calls(mut self, library_calls: bool) -> Self {
         self.library.trusts_names = library_calls;

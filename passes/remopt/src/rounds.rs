@@ -1,7 +1,8 @@
 //! The order of the phases.
 //!
-//! A *round* analyses the function and makes one kind of edit. Most functions take one, which rewrites
-//! their divides. Others first have leftovers folded or loops copied, and then start from fresh facts.
+//! A *round* analyses the function and makes one kind of edit. Most functions take one, which
+//! rewrites their divides. Others first have leftovers folded or loops copied, and then start from
+//! fresh facts.
 
 use cranelift_codegen::ir::Function;
 
@@ -111,8 +112,8 @@ fn views(func: &mut Function) -> (Structure, Uses) {
     (structure, uses)
 }
 
-/// One round of folds alone, for the tests of their checker. It tells whether there were any. Not part
-/// of the stable interface.
+/// One round of folds alone, for the tests of their checker. It tells whether there were any. Not
+/// part of the stable interface.
 #[doc(hidden)]
 pub fn fold(func: &mut Function) -> bool {
     let (structure, uses) = views(func);

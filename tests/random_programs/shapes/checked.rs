@@ -12,7 +12,8 @@ fn either(w: &Writer, ty: Int, is_quotient: bool, n: Value, d: Value) -> Value {
     if is_quotient { w.div(ty, n, d) } else { w.rem(ty, n, d) }
 }
 
-/// An idiom whose divides by a constant each have checks. In the near miss those read the numerator.
+/// An idiom whose divides by a constant each have checks. In the near miss those read the
+/// numerator.
 pub fn idiom(w: &Writer, ty: Int, n: Value, modulus: u128) -> Value {
     let (miss, mut checks) = (w.miss(1), Checks::any(w, ty));
     if miss == 1 {
@@ -50,8 +51,8 @@ pub fn pair(w: &Writer, ty: Int, n: Value, d: Value) -> Value {
     checks.around(w, n, d, |d| either(w, ty, !is_quotient, n, d))
 }
 
-/// A pair whose numerator is loaded twice. In the near misses a store comes between the loads, on all
-/// paths or on one, or the second reads other bytes.
+/// A pair whose numerator is loaded twice. In the near misses a store comes between the loads, on
+/// all paths or on one, or the second reads other bytes.
 pub fn reloaded(w: &Writer, ty: Int, n: Value, d: Value) -> Value {
     let (miss, is_quotient) = (w.miss(3), w.dice.one_in(2));
     let load = |offset: u32| w.emit(ty.width, format!("load.i{} {MEMORY}+{offset}", ty.width));

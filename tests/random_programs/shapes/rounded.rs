@@ -127,8 +127,8 @@ fn by_two_quotients(w: &Writer, ty: Int, n: Value, d: u128, miss: usize) -> Valu
     }
 }
 
-/// Floored and ceiling results in which a constant or the sign moves the numerator. In the near misses
-/// it moves by one more, or its sign is that of another number.
+/// Floored and ceiling results in which a constant or the sign moves the numerator. In the near
+/// misses it moves by one more, or its sign is that of another number.
 pub fn with_offsets(w: &Writer, n: Value, d: u128) -> Value {
     let (miss, ty) = (w.miss(2), Int { width: n.width, signed: true });
     let (extra, sign_bit) = (u128::from(miss == 1), u128::from(ty.width) - 1);
@@ -173,7 +173,8 @@ pub fn with_offsets(w: &Writer, n: Value, d: u128) -> Value {
     }
 }
 
-/// A floored quotient of another. In the near misses the second rounds up, or has a negative divisor.
+/// A floored quotient of another. In the near misses the second rounds up, or has a negative
+/// divisor.
 pub fn nested(w: &Writer, n: Value, d: u128) -> Value {
     let (miss, ty) = (w.miss(2), Int { width: n.width, signed: true });
     let rounded = |n: Value, d: u128, cond: IntCC, step: u128| {

@@ -23,8 +23,8 @@ pub(crate) fn division_named(name: &str) -> Option<Opcode> {
     }
 }
 
-/// Lets each such callee that `func` still calls name a function of the image. There is one for each
-/// signature.
+/// Lets each such callee that `func` still calls name a function of the image. There is one for
+/// each signature.
 pub fn define_divisions(func: &mut Function, image: &mut Image) -> Result<()> {
     let insts = func.layout.blocks().flat_map(|block| func.layout.block_insts(block));
     let callee_of = |inst: Inst| match func.dfg.insts[inst] {

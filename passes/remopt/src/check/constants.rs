@@ -6,8 +6,8 @@
 //! v4 = band v2, v3              ; 0
 //! ```
 //!
-//! What is not known yet may be any value, and so may one with a long list. So all that a sweep over
-//! the blocks finds is true, in whatever order it goes.
+//! What is not known yet may be any value, and so may one with a long list. So all that a sweep
+//! over the blocks finds is true, in whatever order it goes.
 
 use cranelift_codegen::ir::{Block, Inst, InstructionData, Opcode, Value};
 

@@ -50,7 +50,8 @@ impl Repeats<'_> {
         (facets(left, i, a) == facets(right, j, b)).then(|| pairs.collect())
     }
 
-    /// Loads must have become one value. Other aliases have reasons of their own, so they count too.
+    /// Loads must have become one value. Other aliases have reasons of their own, so they count
+    /// too.
     fn computed_alike(&self, mut pending: Vec<[Value; 2]>) -> bool {
         let func = self.before.func;
         for _ in 0..MAX_PAIRS {

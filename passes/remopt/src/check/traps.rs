@@ -130,8 +130,8 @@ impl<'a> Traps<'a> {
         Ok(())
     }
 
-    /// An effect that the original does not have. Behind a guard it runs only where one of `failures`
-    /// is set.
+    /// An effect that the original does not have. Behind a guard it runs only where one of
+    /// `failures` is set.
     pub fn added(&mut self, inst: Inst, failures: Option<&[Value]>) -> Checked {
         let func = self.pair.after.func;
         match func.dfg.insts[inst] {
@@ -215,7 +215,8 @@ impl<'a> Traps<'a> {
             && !code.can_give(|bits| occurs(bits) != (bits[operands.len()] != 0))
     }
 
-    /// Whether one of `failures` is set whenever the hazard occurs. New code is not followed past `given`.
+    /// Whether one of `failures` is set whenever the hazard occurs. New code is not followed past
+    /// `given`.
     fn is_diverted(&self, hazard: Hazard, failures: &[Value], given: &[Value]) -> bool {
         let (operands, occurs) = (hazard.operands(), self.occurs(hazard));
         let code = self.pair.new_code(&[operands, failures].concat(), given);

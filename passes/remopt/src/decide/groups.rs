@@ -27,7 +27,8 @@ const MAX_MEMBERS: usize = 64;
 
 pub(super) struct Group {
     pub members: Vec<Division>,
-    /// It dominates the members, and their operands are in scope there. The new code goes ahead of it.
+    /// It dominates the members, and their operands are in scope there. The new code goes ahead of
+    /// it.
     pub start: Inst,
     /// The block of `start`.
     pub block: Block,
@@ -122,8 +123,8 @@ impl Group {
         self.start != self.leader().first.inst
     }
 
-    /// Whether a divide may run in place of the first. It would trap too early where the group starts
-    /// early, and so would a signed quotient where the first is a remainder.
+    /// Whether a divide may run in place of the first. It would trap too early where the group
+    /// starts early, and so would a signed quotient where the first is a remainder.
     pub fn allows_fallback_divide(&self) -> bool {
         let may_overflow = self.leader().first.ty.signed && self.want().has_quotient();
         !self.starts_early() && (!may_overflow || self.leader().is_quotient())

@@ -88,8 +88,8 @@ impl Target {
     }
 }
 
-/// The guess, with 1 in place of 0 and -2 in place of a signed -1. Comparing the divisor with it then also tests for
-/// the divisors that can trap.
+/// The guess, with 1 in place of 0 and -2 in place of a signed -1. Comparing the divisor with it
+/// then also tests for the divisors that can trap.
 fn without_traps(mut guess: Formula, ty: Type, signed: bool) -> Formula {
     let below_all_ones = (mask(ty.bits()) - 1) as i64;
     let limits =
@@ -166,7 +166,8 @@ impl Hoisting {
     }
 }
 
-/// The guess that the operands of a signed quotient are not negative, if that is likely and unproved.
+/// The guess that the operands of a signed quotient are not negative, if that is likely and
+/// unproved.
 fn non_negative(cx: Context<'_>, group: &Group, hoisted: &Proposal) -> Option<Proposal> {
     let (ty, numerator) = (hoisted.question.ty, group.leader().first.numerator);
     if !ty.signed

@@ -6,8 +6,9 @@
 //! v3 = sdiv v0, v1              trapnz (v0 == MIN & v1 == -1), int_ovf
 //! ```
 //!
-//! Only a divide that no other of the group dominates can meet a zero divisor. `MIN / -1` traps at a
-//! quotient alone. Whether either can happen follows from the *proved* question, never from a guess.
+//! Only a divide that no other of the group dominates can meet a zero divisor. `MIN / -1` traps at
+//! a quotient alone. Whether either can happen follows from the *proved* question, never from a
+//! guess.
 
 use remopt_core::question::{Divisor, Question, Traps, Want};
 

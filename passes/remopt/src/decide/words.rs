@@ -6,8 +6,8 @@
 //!                                    v2 = (a 64-bit divide, or a multiply by a hoisted reciprocal)
 //! ```
 //!
-//! The long division that serves where the guess fails is so slow that the test adds little to it. The
-//! guess also leaves out the divisors that can trap, so that the traps cost nothing more.
+//! The long division that serves where the guess fails is so slow that the test adds little to it.
+//! The guess also leaves out the divisors that can trap, so that the traps cost nothing more.
 
 use cranelift_codegen::ir::Value;
 use remopt_core::arith::bits::mask;
@@ -17,8 +17,8 @@ use remopt_core::question::{Divisor, Question, Setting, Shape, Traps};
 use super::edits::Premise;
 use super::proposal::Proposal;
 
-/// A modulus of this many bits has a faster recipe than one of a whole word. The bound is that of the
-/// method `hoisted-wide`.
+/// A modulus of this many bits has a faster recipe than one of a whole word. The bound is that of
+/// the method `hoisted-wide`.
 const FAST_MODULUS_BITS: u32 = 62;
 
 /// For a hoisted remainder, the guess that the divisor is small, as in a modular multiplication.
@@ -46,7 +46,8 @@ pub(super) fn proposals(plain: &Proposal, others: &[Proposal]) -> Vec<Proposal> 
             && it.guarded_premises().is_empty()
     };
     let hoisted = others.iter().find(is_hoisted);
-    // A hoisted remainder guesses that only the divisor is a word, and is then fast for any numerator.
+    // A hoisted remainder guesses that only the divisor is a word, and is then fast for any
+    // numerator.
     if hoisted.is_some() && !question.want.has_quotient() {
         return Vec::new();
     }

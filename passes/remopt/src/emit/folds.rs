@@ -9,8 +9,8 @@
 //!     v4 = udiv v3, 60
 //! ```
 //!
-//! All unreachable blocks go, as they would when Cranelift compiles the function. So nothing is left
-//! that names a block or a value which has gone.
+//! All unreachable blocks go, as they would when Cranelift compiles the function. So nothing is
+//! left that names a block or a value which has gone.
 
 use cranelift_codegen::entity::{EntitySet, SecondaryMap};
 use cranelift_codegen::ir::{Block, BlockArg, Function, Inst, InstBuilder, InstructionData, Value};

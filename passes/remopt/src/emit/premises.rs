@@ -71,8 +71,8 @@ pub(super) fn violations(
     }
 }
 
-/// For a hoisted divisor: a word that is zero exactly when it is a word in `divisors`. The loop then
-/// needs neither the divisor nor the bounds in registers.
+/// For a hoisted divisor: a word that is zero exactly when it is a word in `divisors`. The loop
+/// then needs neither the divisor nor the bounds in registers.
 pub(super) fn divisor_excess(
     writer: &mut Writer<'_>,
     divisor: Value,

@@ -36,7 +36,8 @@ impl Estimates<'_> {
         })
     }
 
-    /// Whether the condition only compares the divisor `d` with 0 or -1, and other values with `MIN`.
+    /// Whether the condition only compares the divisor `d` with 0 or -1, and other values with
+    /// `MIN`.
     fn is_check(&self, condition: Value, d: Value, depth: u32) -> bool {
         let (facts, condition) = (self.facts, self.facts.source(condition));
         let is_part = |part: Value| {
@@ -91,7 +92,8 @@ impl Estimates<'_> {
             .unwrap_or(divisor)
     }
 
-    /// The block ahead of the checks of a divide in `block` whose divisor is invariant, or else `block`.
+    /// The block ahead of the checks of a divide in `block` whose divisor is invariant, or else
+    /// `block`.
     pub(super) fn ahead_of_checks(&self, block: Block, of: Loop) -> Block {
         let (facts, dfg) = (self.facts, &self.func.dfg);
         let mut insts = self.func.layout.block_insts(block).take(MAX_LEADING);

@@ -7,10 +7,10 @@
 //! block1(v5: i32):                  block2(v6: i32):                  ; the same as v5
 //! ```
 //!
-//! A parameter is *chosen* if only forward branches lie between its block and that block's immediate
-//! dominator. It is then a function of their conditions and arguments, as a `select` is of its
-//! operands. A value that two such choices share is defined ahead of both, so it cannot change
-//! between them.
+//! A parameter is *chosen* if only forward branches lie between its block and that block's
+//! immediate dominator. It is then a function of their conditions and arguments, as a `select` is
+//! of its operands. A value that two such choices share is defined ahead of both, so it cannot
+//! change between them.
 
 use std::hash::BuildHasher;
 
@@ -21,15 +21,16 @@ use super::knowledge::Facts;
 use crate::ir::insts::{is_pure, without_operands};
 use crate::ir::{arguments, destinations};
 
-/// How many pairs of values and branches one query compares. A divisor that is made safe against both
-/// zero and `MIN / -1` by short-circuit branches takes about 50. This and the limits below only bound
-/// work.
+/// How many pairs of values and branches one query compares. A divisor that is made safe against
+/// both zero and `MIN / -1` by short-circuit branches takes about 50. This and the limits below
+/// only bound work.
 const BUDGET: u32 = 96;
 /// How deep it recurses.
 const MAX_DEPTH: u32 = 16;
 /// How many edges may lead to a block on the way to a chosen parameter.
 const MAX_ENTRIES: usize = 4;
-/// How many of a block's parameters can be chosen. Cranelift walks past the earlier arguments to find one.
+/// How many of a block's parameters can be chosen. Cranelift walks past the earlier arguments to
+/// find one.
 const MAX_PARAMETERS: usize = 32;
 /// How many operations deep a fingerprint looks.
 const FINGERPRINT_DEPTH: u32 = 3;

@@ -69,7 +69,8 @@ struct Matcher<'a> {
     choices: Vec<Choice>,
 }
 
-/// Matches a signed divide that only serves to compute floored results, with the `later` ones that do.
+/// Matches a signed divide that only serves to compute floored results, with the `later` ones that
+/// do.
 pub(super) fn find(
     facts: &Facts<'_>,
     first: Divide,

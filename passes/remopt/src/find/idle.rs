@@ -1,4 +1,5 @@
-//! A branch is *idle* if both its ways come to one block with equal arguments, and do nothing before.
+//! A branch is *idle* if both its ways come to one block with equal arguments, and do nothing
+//! before.
 //!
 //! ```text
 //!     brif (v0 == MIN), block1, block3

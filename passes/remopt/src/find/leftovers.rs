@@ -1,4 +1,5 @@
-//! What a front end left unfolded around its divides, which would hide their shapes from the matchers.
+//! What a front end left unfolded around its divides, which would hide their shapes from the
+//! matchers.
 //!
 //! ```text
 //!     v1 = iconst.i32 1000

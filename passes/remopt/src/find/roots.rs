@@ -16,8 +16,8 @@ use super::signs::MAX_USERS;
 use crate::facts::Facts;
 use crate::ir::insts::{block_of, cond, defining, definition, is_pure, unary};
 
-/// How many operations may lie between `n` and what is divided, as in `-(n + 1)`. This and the limits
-/// below only bound work.
+/// How many operations may lie between `n` and what is divided, as in `-(n + 1)`. This and the
+/// limits below only bound work.
 const MAX_STEPS: usize = 3;
 /// How many of the divides that follow the first are tried as its partners.
 const MAX_PARTNERS: usize = 8;
@@ -102,7 +102,8 @@ fn branches_above(
     })
 }
 
-/// A cheap test: a quotient needs its product to find the remainder, and a remainder needs its sign.
+/// A cheap test: a quotient needs its product to find the remainder, and a remainder needs its
+/// sign.
 fn may_round_alone(facts: &Facts<'_>, root: Divide) -> bool {
     facts.users(root.result, MAX_USERS).any(|user| match facts.func.dfg.insts[user] {
         data if root.is_quotient => {
@@ -116,7 +117,8 @@ fn may_round_alone(facts: &Facts<'_>, root: Divide) -> bool {
     })
 }
 
-/// The `n` of a numerator that its sign adjusts: `n + (n < 0)`, `n ^ (n >> 31)` or `n < 0 ? n + 1 : n`.
+/// The `n` of a numerator that its sign adjusts: `n + (n < 0)`, `n ^ (n >> 31)` or
+/// `n < 0 ? n + 1 : n`.
 fn signed_operand(facts: &Facts<'_>, first: Divide) -> Option<Value> {
     let func = facts.func;
     let tested = |value: Value| {

@@ -85,7 +85,8 @@ impl Scan<'_> {
         let is_of_last = |root: Divide| (root.inst, root.numerator) == (last.inst, last.numerator);
         match (nest, floored::find(facts, last, later, &is_taken)) {
             (None, Some(found)) => self.floored(found.root, Vec::new(), found),
-            // The inner remainder of a nest has one use, so no quotient of it can be among the ends.
+            // The inner remainder of a nest has one use, so no quotient of it can be among the
+            // ends.
             (Some(nest), Some(found)) if is_of_last(found.root) => {
                 self.floored(first, nest.others, found)
             }
@@ -97,8 +98,8 @@ impl Scan<'_> {
         }
     }
 
-    /// Adds a division for each floored result, the remainders first. The first division also absorbs
-    /// every divide that the report would not otherwise name.
+    /// Adds a division for each floored result, the remainders first. The first division also
+    /// absorbs every divide that the report would not otherwise name.
     fn floored(&mut self, mut first: Divide, mut others: Vec<Divide>, found: Floored) {
         let (facts, Floored { size, divides, mut ends, numerator_is_live, .. }) =
             (self.facts, found);

@@ -143,7 +143,8 @@ impl<'a> Evaluation<'a> {
         let forms = [evaluate(0)?, evaluate(1)?, evaluate(2)?, evaluate(3)?, evaluate(4)?];
         let follows_divide = !is_pure(func, inst)
             || func.dfg.inst_args(inst).iter().any(|&operand| self.follows_divide(operand));
-        // By 2, `r != 0` happens to be the floored remainder. It is left for the spelling that tests it.
+        // By 2, `r != 0` happens to be the floored remainder. It is left for the spelling that
+        // tests it.
         let tested = unary(func, value).map_or(value, |(_, narrow)| narrow);
         let is_test = defining(func, tested).is_some_and(|data| data.opcode() == Opcode::Icmp);
         let rounded =

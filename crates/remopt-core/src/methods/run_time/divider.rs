@@ -5,8 +5,8 @@
 //! comes first, the divider gets `n' = 0` in place of `n` whenever `d = -1`. The remainder of `n'` is
 //! the same, and the quotient of `n` is that of `n'`, plus `n' - n`.
 //!
-//! Where it must not trap at all, the divider gets 1 in place of the divisors 0 and -1. The results for
-//! 0 are never used. For -1 the remainder is that by 1, and the quotient is `-n`.
+//! Where it must not trap at all, the divider gets 1 in place of the divisors 0 and -1. The results
+//! for 0 are never used. For -1 the remainder is that by 1, and the quotient is `-n`.
 
 use crate::arith::bits::{Cond, mask};
 use crate::methods::decline::{Decline, require};
