@@ -5,7 +5,7 @@ use super::template::Case;
 pub const CASES: &[Case] = &[
     (
         "a divisor that is loaded for each divide",
-        "<v#0 = load.i32 v8  v#1 = udiv v1, v#0  trapz v#1, user1> return v0",
+        "<v#0 = load.i32 v8  v#1 = srem v1, v#0  trapz v#1, user1> return v0",
     ),
     (
         "many parameters that one branch chooses",

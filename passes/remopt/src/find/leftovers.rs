@@ -19,7 +19,7 @@ use super::divide::Divide;
 use super::fold::Fold;
 use super::{idle, repeats};
 use crate::facts::Facts;
-use crate::ir::insts::only_result;
+use crate::ir::insts::{is_load, may_write, only_result};
 use crate::ir::{Map, destinations, nearby};
 
 /// How many uses of a result are searched for selects, and how many selects deep. This only bounds
@@ -42,7 +42,9 @@ pub(crate) fn leftovers(facts: &Facts<'_>) -> Option<Leftovers> {
     let mut folds: Map<Inst, Fold> = Map::default();
     for divide in Divide::all(facts) {
         if facts.constant_through_branches(divide.divisor).is_some() {
-            for inst in nearby::before(facts.func, facts.structure, divide.inst) {
+            // A front end has its operands before it checks them.
+            let ends = |inst: Inst| is_load(facts.func, inst) || may_write(facts.func, inst);
+            for inst in nearby::before(facts.func, facts.structure, divide.inst, ends) {
                 match Fold::by_condition(facts, inst) {
                     Some(fold) => folds.extend([(inst, fold)]),
                     None => folds.extend(idle::find(facts, inst).unwrap_or_default()),

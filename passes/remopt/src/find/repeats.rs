@@ -10,23 +10,50 @@
 use std::cell::RefCell;
 
 use cranelift_codegen::entity::EntitySet;
-use cranelift_codegen::ir::{Inst, Value};
+use cranelift_codegen::ir::{Inst, Opcode, Value};
 
 use super::divide::Divide;
 use super::fold::Fold;
 use crate::facts::Facts;
-use crate::ir::insts::{is_load, is_pure};
+use crate::ir::insts::{defining, is_load, is_pure, may_write};
 use crate::ir::{Map, nearby};
 
-/// How many values that the operands come from are looked at. This and the limit below only bound
-/// work.
+/// How many values that the operands come from are looked at. This and the limits below only
+/// bound work.
 const MAX_VALUES: usize = 12;
 /// How many repeats of one are compared with each other.
 const MAX_REPEATS: usize = 8;
+/// How many divides on either side of one may be its partners.
+const MAX_DISTANCE: usize = 4;
 
 pub(super) fn find(facts: &Facts<'_>, folds: &mut Map<Inst, Fold>) {
-    let mut tried = EntitySet::new();
-    Divide::all(facts).for_each(|divide| find_near(facts, divide, &mut tried, folds));
+    let (divides, mut tried): (Vec<Divide>, _) = (Divide::all(facts).collect(), EntitySet::new());
+    for (index, &divide) in divides.iter().enumerate() {
+        let around =
+            index.saturating_sub(MAX_DISTANCE)..divides.len().min(index + 1 + MAX_DISTANCE);
+        if may_be_part_of_idiom(facts, divide, &divides[around]) {
+            find_near(facts, divide, &mut tried, folds);
+        }
+    }
+}
+
+/// A cheap test that spares the search for most divides of optimised code. A pair is found from its
+/// remainder.
+fn may_be_part_of_idiom(facts: &Facts<'_>, divide: Divide, neighbours: &[Divide]) -> bool {
+    let mut alike = neighbours.iter().filter(|it| it.ty == divide.ty && it.is_quotient);
+    if !divide.is_quotient {
+        return divide.ty.signed || alike.next().is_some();
+    }
+    let is_product =
+        |user: Inst| matches!(facts.func.dfg.insts[user].opcode(), Opcode::Imul | Opcode::Ishl);
+    // One of two quotients is of `n + 1` or the like.
+    let origin = |it: &Divide| {
+        (defining(facts.func, it.numerator).map(|data| data.opcode()), facts.offset(it.numerator).1)
+    };
+    let size = divide.constant_size(facts).filter(|_| divide.ty.signed);
+    facts.users(divide.result, MAX_VALUES).any(is_product)
+        || (size.is_some()
+            && alike.any(|it| it.constant_size(facts) == size && origin(it) != origin(&divide)))
 }
 
 /// `tried` holds the repeats that have had their chance.
@@ -40,8 +67,9 @@ fn find_near(
     if sources.is_empty() {
         return;
     }
-    let mut near = nearby::before(func, facts.structure, divide.inst);
-    near.extend(nearby::after(func, divide.inst));
+    let writes = |inst: Inst| may_write(func, inst);
+    let mut near = nearby::before(func, facts.structure, divide.inst, writes);
+    near.extend(nearby::after(func, divide.inst, writes));
     for source in sources {
         let is_repeat = |&inst: &Inst| {
             func.dfg.insts[inst].opcode() == func.dfg.insts[source].opcode()

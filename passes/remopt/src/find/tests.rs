@@ -153,7 +153,7 @@ fn a_branch_is_idle_if_its_ways_do_nothing_and_pass_equal_arguments() {
 #[test]
 fn a_load_is_a_repeat_if_nothing_is_written_after_the_first() {
     let twice = |between: &str| {
-        straight(&format!("v2 = load.i32 v0 \n {between} \n v3 = load.i32 v0 \n v9 = udiv v3, v1"))
+        straight(&format!("v2 = load.i32 v0 \n {between} \n v3 = load.i32 v0 \n v9 = srem v3, v1"))
     };
     check(&twice("trapz v2, user1"), count_folds, &["`v3 = load...` is left over...", "1"]);
     check(&twice("store v2, v1"), count_folds, &["0"]);
