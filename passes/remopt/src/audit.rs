@@ -26,8 +26,14 @@ impl Audit {
         }
     }
 
-    /// The original and what is wrong, if a check has failed.
-    pub fn failure(self) -> Option<(Function, String)> {
-        self.original.zip(self.latest.err())
+    /// Checks the last round. Returns the original and what is wrong, if any check has failed.
+    pub fn finish(
+        self,
+        func: &Function,
+        compare: impl FnOnce(&Function, &Function) -> Result<(), String>,
+    ) -> Option<(Function, String)> {
+        let original = self.original?;
+        let checked = self.latest.and_then(|it| compare(it.as_ref().unwrap_or(&original), func));
+        Some((original, checked.err()?))
     }
 }

@@ -63,11 +63,12 @@ pub(crate) fn run(
             Round::Rewritten(report) => break report,
         }
     };
-    audit.check(func, |before, after| check::compare(before, after, options.self_check()));
+    let failure =
+        audit.finish(func, |before, after| check::compare(before, after, options.self_check()));
     report.append(dead);
     report.note_divides(func);
     report.merge_copies(&done.copies);
-    if let Some((original, fault)) = audit.failure() {
+    if let Some((original, fault)) = failure {
         log::warn!("{}: left as it was: {fault}", func.name);
         *func = original;
         report.reject(fault);

@@ -17,9 +17,8 @@ use super::planner::Planner;
 use super::proposal::{Context, Proposal};
 use super::rewrite::rewrite;
 use super::rings::Rings;
-use super::traps::{self, Raised};
 use super::versions::Versions;
-use super::{counters, divisors, hopeless, latches, pairs, products, running_sums, words};
+use super::{counters, divisors, hopeless, latches, pairs, products, running_sums, traps, words};
 use crate::estimates::Estimates;
 use crate::facts::Facts;
 use crate::find::{Demand, Division};
@@ -102,7 +101,7 @@ impl Sweep<'_> {
         let is_wide = proved.ty.width > 64 && !self.cx.options.may_keep_wide_divides();
         self.edits.has_wide_divide |= is_wide;
         if group.members.iter().all(|member| !member.demand.is_used()) {
-            let traps = traps::needed(self.cx.facts, &group, &proved, Raised::default());
+            let traps = traps::needed(self.cx.facts, &group, &proved);
             if !traps.is_empty() && !is_wide && !self.cx.options.constant_time {
                 return self.leave(&group, &proved, None);
             }
@@ -123,12 +122,7 @@ impl Sweep<'_> {
         match choice {
             Ok(choice) => self.replace(group, &proved, choice),
             Err(_) if is_wide => {
-                self.edits.traps.extend(traps::needed(
-                    self.cx.facts,
-                    &group,
-                    &proved,
-                    Raised::default(),
-                ));
+                self.edits.traps.extend(traps::needed(self.cx.facts, &group, &proved));
                 let verdict = Verdict::new(Outcome::Rewritten(BIT_SERIAL), divisor);
                 group.members.iter().for_each(|member| self.ledger.record(member, verdict));
             }
@@ -177,7 +171,7 @@ impl Sweep<'_> {
         let divisor = only_divisor(proved);
         let reason = loser.as_ref().map_or_else(|| self.reason(group, divisor), |it| it.reason);
         let answer = loser.as_ref().map(|loser| &loser.answer);
-        let may_trap = !traps::needed(self.cx.facts, group, proved, Raised::default()).is_empty();
+        let may_trap = !traps::needed(self.cx.facts, group, proved).is_empty();
         for member in &group.members {
             let result = member.site().1;
             if may_trap || self.cx.facts.uses.of(result).next().is_some() {

@@ -22,7 +22,7 @@ use crate::find::Divide;
 
 /// The traps of the group's first divide that new code raises by itself.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Raised {
+struct Raised {
     zero_divisor: bool,
     overflow: bool,
 }
@@ -56,14 +56,14 @@ pub(super) fn place(
 ) -> Vec<Trap> {
     let (facts, question) = (cx.facts, &choice.proposal.question);
     let Some(guard) = &mut choice.guard else {
-        return needed(facts, group, proved, Raised::by_recipe(facts, group, question));
+        return not_raised(facts, group, proved, Raised::by_recipe(facts, group, question));
     };
-    let all = needed(facts, group, proved, Raised::default());
+    let all = needed(facts, group, proved);
     // The self-check tests the premises ahead of the guard, and they assume that the traps passed.
     if cx.options.self_check || !group.allows_fallback_divide() {
         return all;
     }
-    let beside = needed(facts, group, proved, Raised::behind(guard, question));
+    let beside = not_raised(facts, group, proved, Raised::behind(guard, question));
     if let Fallback::Recipe(_) = guard.fallback {
         let first = group.leader().first.inst;
         guard.traps =
@@ -73,12 +73,12 @@ pub(super) fn place(
     beside
 }
 
-pub(super) fn needed(
-    facts: &Facts<'_>,
-    group: &Group,
-    proved: &Question,
-    raised: Raised,
-) -> Vec<Trap> {
+/// All the traps of the group's divides.
+pub(super) fn needed(facts: &Facts<'_>, group: &Group, proved: &Question) -> Vec<Trap> {
+    not_raised(facts, group, proved, Raised::default())
+}
+
+fn not_raised(facts: &Facts<'_>, group: &Group, proved: &Question, raised: Raised) -> Vec<Trap> {
     let mut traps = Vec::new();
     for (index, member) in group.members.iter().enumerate() {
         let Divide { inst, numerator, divisor, .. } = member.first;

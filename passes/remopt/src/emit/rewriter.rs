@@ -2,13 +2,13 @@
 //!
 //! ```text
 //!                                   v8 = (the set-up)           ; in the preheader
-//! v2 = udiv v0, v1                  v9, v10 = (the recipe)      ; ahead of the group's first divide
+//! v2 = udiv v0, v1                  v9, v10 = (the recipe)      ; at the group's start
 //! v3 = urem v0, v1          =>      v2 -> v9
 //!                                   v3 -> v10
 //! ```
 //!
-//! The first divide dominates the others, so the new values are in scope wherever the old ones
-//! were.
+//! The group's start dominates all its divides, so the new values are in scope wherever the old
+//! ones were.
 
 use cranelift_codegen::entity::EntityRef;
 use cranelift_codegen::ir::{Function, Inst, InstBuilder, Value, types};

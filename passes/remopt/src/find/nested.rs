@@ -12,7 +12,7 @@
 //! sizes down, which can be done in one step or in two, and their signs multiply. Two quotients
 //! that both round down, or both up, make one in the same way if the second divisor is positive.
 
-use remopt_core::arith::bits::{IntType, mask, sign_bit};
+use remopt_core::arith::bits::{IntType, mask};
 
 use super::divide::Divide;
 use super::division::{Merged, Rounded};
@@ -52,18 +52,22 @@ fn next(facts: &Facts<'_>, chain: &Merged) -> Option<(Divide, u128)> {
     if ty.signed && [first, second].contains(&mask(ty.width)) {
         decline!("{}: not nested: a quotient by -1 can trap", outer.result);
     }
-    if a.checked_mul(b).is_none_or(|product| product > mask(ty.width - u32::from(ty.signed))) {
-        decline!("{}: not nested: {a} * {b} does not fit {ty}", outer.result);
-    }
-    Some((outer, first.wrapping_mul(second) & mask(ty.width)))
+    let whole = product(ty, first, second)
+        .or_else(|| decline!("{}: not nested: {a} * {b} does not fit {ty}", outer.result))?;
+    Some((outer, whole))
+}
+
+/// The product of two divisors, if its size fits the type.
+fn product(ty: IntType, a: u128, b: u128) -> Option<u128> {
+    let size = ty.magnitude(a).checked_mul(ty.magnitude(b))?;
+    (size <= mask(ty.width - u32::from(ty.signed))).then_some(a.wrapping_mul(b) & mask(ty.width))
 }
 
 /// The floored quotient that is `outer` of `inner`.
 pub(super) fn of_floored(ty: IntType, inner: Rounded, outer: Rounded) -> Option<Rounded> {
     let (a, b) = (inner.quotient_by?, outer.quotient_by?);
-    let is_negative = |divisor: u128| divisor & sign_bit(ty.width) != 0;
-    let rounds_up = |it: Rounded, divisor: u128| it.non_positive != is_negative(divisor);
-    let fits = ty.magnitude(a).checked_mul(b).is_some_and(|product| product <= mask(ty.width - 1));
-    (fits && !is_negative(b) && rounds_up(inner, a) == rounds_up(outer, b))
-        .then_some(Rounded { quotient_by: Some(a.wrapping_mul(b) & mask(ty.width)), ..inner })
+    let rounds_up = |it: Rounded, divisor: u128| it.non_positive != ty.is_negative(divisor);
+    let quotient_by = Some(product(ty, a, b)?);
+    (!ty.is_negative(b) && rounds_up(inner, a) == rounds_up(outer, b))
+        .then_some(Rounded { quotient_by, ..inner })
 }
